@@ -1,0 +1,7 @@
+engine_sources = files(
+)
+
+engine_dep = declare_dependency(
+  link_with: static_library('engine', engine_sources, dependencies: [raster_dep]),
+  dependencies: [raster_dep],
+)

@@ -1,0 +1,8 @@
+kernel_sources = files(
+  'routine.c',
+)
+
+kernel_dep = declare_dependency(
+  link_with: static_library('kernel', kernel_sources, dependencies: [format_dep, spirv_dep, tier_dep]),
+  dependencies: [format_dep, spirv_dep, tier_dep],
+)

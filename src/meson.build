@@ -1,0 +1,12 @@
+# Lowest layer first: a folder includes only the interfaces of those before it.
+subdir('base')
+subdir('pool')
+subdir('format')
+subdir('ir')
+subdir('tier')
+subdir('spirv')
+subdir('kernel')
+subdir('raster')
+subdir('engine')
+subdir('vk')
+subdir('wsi')

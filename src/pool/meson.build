@@ -1,0 +1,7 @@
+pool_sources = files(
+)
+
+pool_dep = declare_dependency(
+  link_with: static_library('pool', pool_sources, dependencies: [base_dep]),
+  dependencies: [base_dep],
+)

@@ -1,0 +1,8 @@
+# One program per row, from <row>.c, linked with the layer that it tests and those below.
+unit_tests = {
+}
+
+foreach name, layer : unit_tests
+  program = executable(name.underscorify(), name + '.c', dependencies: [layer, cmocka])
+  test(name, program, suite: 'unit', timeout: 300)
+endforeach
