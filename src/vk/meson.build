@@ -1,7 +1,24 @@
 vk_sources = files(
+  'registry.c',
 )
 
+vk_xml = get_option('registry')
+if vk_xml == ''
+  vk_xml = vulkan_loader.get_variable('prefix', default_value: '/usr') / 'share/vulkan/registry/vk.xml'
+endif
+vk_generated = custom_target(
+  'registry',
+  input: ['registry/generate.py', vk_xml, 'extensions.def', 'newer_vulkan.h'],
+  output: ['entry_points.h', 'capabilities.h', 'registry_tables.c'],
+  depend_files: 'registry/model.py',
+  command: [python, '-B', '@INPUT@', '@OUTDIR@'],
+)
+
+# Only the weak references of the command table lead to the entry points, so the driver links this library whole.
+vk_library = static_library('vk', vk_sources, vk_generated, dependencies: [engine_dep, pool_dep])
 vk_dep = declare_dependency(
-  link_with: static_library('vk', vk_sources, dependencies: [engine_dep, pool_dep]),
+  link_with: vk_library,
+  sources: [vk_generated[0], vk_generated[1]],
+  include_directories: include_directories('.', '..'),
   dependencies: [engine_dep, pool_dep],
 )

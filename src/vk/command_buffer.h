@@ -1,0 +1,71 @@
+/* A command buffer: a list of engine commands in an arena, and the state in force while they are recorded. */
+#pragma once
+
+#include "descriptor_state.h"
+#include "device.h"
+#include "scoria/base/arena.h"
+#include "scoria/engine/engine.h"
+
+/* What the queue needs to know to choose the thread that runs a command buffer. */
+enum command_buffer_trait {
+    COMMAND_BUFFER_MAY_BLOCK = 1 << 0, /* it waits for something that the host may do only after submitting */
+    COMMAND_BUFFER_UNBOUNDED = 1 << 1, /* `work` does not bound its time: indirect counts, or shaders with loops */
+};
+
+struct command_buffer {
+    struct dispatchable_object base;
+    struct device *device;
+    struct arena arena; /* all that the commands point to; emptied on reset */
+
+    /* What has been recorded. Secondaries add their traits and work to the primary's. */
+    const struct engine_command *first; /* NULL if there are none */
+    const struct engine_command **tail;
+    VkResult error;  /* the first failure, which vkEndCommandBuffer returns */
+    uint32_t traits; /* enum command_buffer_trait */
+    uint64_t work;   /* a rough count of the vertices, invocations, pixels and texels that the commands touch */
+
+    /* What is in force. vkBeginCommandBuffer zeroes it. */
+    struct descriptor_state descriptors;
+    uint32_t view_mask; /* of the current subpass */
+    bool in_pass;
+};
+
+DEFINE_HANDLE_CASTS(command_buffer, VkCommandBuffer)
+
+/* Reports that memory ran out and keeps the error for vkEndCommandBuffer. */
+void command_buffer_out_of_memory(struct command_buffer *cmd);
+
+/* Uninitialised memory that lasts until reset. On NULL the error has been kept, and the caller just returns. */
+static inline void *command_buffer_alloc(struct command_buffer *cmd, size_t size_bytes)
+{
+    void *memory = arena_alloc(&cmd->arena, size_bytes);
+
+    if (UNLIKELY(!memory))
+        command_buffer_out_of_memory(cmd);
+    return memory;
+}
+
+static inline void *command_buffer_copy(struct command_buffer *cmd, const void *data, size_t size_bytes)
+{
+    void *memory = command_buffer_alloc(cmd, size_bytes);
+
+    return memory ? memcpy(memory, data, size_bytes) : NULL;
+}
+
+/* Appends a command and sets its struct engine_command. The caller sets every other member, one by one. */
+static inline void *command_buffer_append(struct command_buffer *cmd, size_t size_bytes,
+                                          void (*run)(struct engine *, const struct engine_command *))
+{
+    struct engine_command *command = command_buffer_alloc(cmd, size_bytes);
+
+    if (UNLIKELY(!command))
+        return NULL;
+    *command = (struct engine_command){.run = run};
+    *cmd->tail = command;
+    cmd->tail = &command->next;
+    return command;
+}
+
+/* COMMAND_BUFFER_APPEND(cmd, barrier) is a struct engine_barrier that engine_run_barrier runs, or NULL. */
+#define COMMAND_BUFFER_APPEND(cmd, kind) \
+    ((struct engine_##kind *)command_buffer_append(cmd, sizeof(struct engine_##kind), engine_run_##kind))
