@@ -34,7 +34,8 @@ struct format {
     /* An image keeps each aspect in a plane of its own. A format with both names the formats of its planes here, and
      * has no channels. */
     VkFormat depth_plane, stencil_plane;
-    /* A compressed format decodes a block into 16 texels of the format `decoded`, in reading order. */
+    /* A compressed format decodes a block into 16 texels of the format `decoded`, in reading order. Its
+     * `number` is that format's, and so are those of its channels that it has. */
     VkFormat decoded;
     void (*decode)(const uint8_t *block, void *texels);
 };
@@ -46,7 +47,7 @@ const struct format *format_of(VkFormat vk);
 uint8_t format_index(const struct format *format);
 const struct format *format_at(uint8_t index);
 
-/* The format of the plane that holds one aspect. */
+/* The format of the plane that holds one aspect. A format with one aspect is its own plane. */
 const struct format *format_plane(const struct format *format, VkImageAspectFlagBits aspect);
 
 static inline bool format_is_integer(const struct format *format)
