@@ -1,5 +1,6 @@
 kernel_sources = files(
   'routine.c',
+  'image_key.c',
 )
 
 kernel_dep = declare_dependency(
