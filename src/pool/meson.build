@@ -1,4 +1,6 @@
 pool_sources = files(
+  'budget.c',
+  'heap.c',
 )
 
 pool_dep = declare_dependency(

@@ -1,0 +1,87 @@
+/* Where does a set go? A heap bumps a pointer through its chunks, and reuses freed blocks before it does.
+ *
+ * Every operation takes constant time but for taking a chunk, and chunks grow geometrically. A heap has no memory until
+ * its first block, and gives none back until it is finished, so a stale block can always be looked at. */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "scoria/base/macros.h"
+
+#define POOL_UNIT_BYTES 16
+#define POOL_MAX_BLOCK_BYTES (1U << 31)
+
+/* Comes before the bytes of each allocation. */
+struct pool_block {
+    uint64_t stamp; /* the heap's own while the block is live */
+    uint32_t size_units;
+    uint32_t free_units_before; /* the size of the neighbour below if that is free, else 0 */
+};
+
+/* Each chunk starts with one. */
+struct pool_chunk {
+    struct pool_chunk *next;
+    size_t size_bytes;
+    uint8_t *untouched; /* from here on, the chunk is known to be zero */
+    bool mapped;
+};
+
+struct pool_heap {
+    uint8_t *next;     /* the block before it is never free */
+    size_t left_bytes; /* after `next`, with room kept for the mark that closes a chunk */
+    uint64_t stamp;    /* differs between heaps, and between resets */
+    bool recycles;
+    struct pool_free_lists *free_lists; /* made at first need */
+    struct pool_chunk *first, *current;
+    uint64_t expected_bytes, reserved_bytes;
+    const VkAllocationCallbacks *callbacks;
+};
+
+/* `expected_bytes`, with a struct pool_block for each block, only guides the size of chunks. The callbacks are optional
+ * and must outlive the heap. */
+void pool_heap_init(struct pool_heap *heap, uint64_t expected_bytes, bool recycles,
+                    const VkAllocationCallbacks *callbacks);
+void pool_heap_finish(struct pool_heap *heap);
+
+/* Ends the life of every block, without looking at any. */
+void pool_heap_reset(struct pool_heap *heap);
+
+void *pool_heap_alloc_slowly(struct pool_heap *heap, uint32_t size_bytes);
+
+/* Blocks above this size avoid touching pages that are zero already. */
+#define POOL_SMALL_BLOCK_BYTES 4096
+
+static inline void *pool_heap_bump(struct pool_heap *heap, size_t block_bytes)
+{
+    struct pool_block *block = (struct pool_block *)heap->next;
+
+    heap->next += block_bytes;
+    heap->left_bytes -= block_bytes;
+    *block = (struct pool_block){.stamp = heap->stamp, .size_units = (uint32_t)(block_bytes / POOL_UNIT_BYTES)};
+    return block + 1;
+}
+
+/* Zeroed memory, or NULL when the host has none. The size is a positive multiple of POOL_UNIT_BYTES, which is also the
+ * alignment, and at most POOL_MAX_BLOCK_BYTES. */
+static inline void *pool_heap_alloc(struct pool_heap *heap, uint32_t size_bytes)
+{
+    size_t block_bytes = sizeof(struct pool_block) + size_bytes;
+
+    if (heap->recycles || block_bytes > heap->left_bytes || size_bytes > POOL_SMALL_BLOCK_BYTES)
+        return pool_heap_alloc_slowly(heap, size_bytes);
+    return memset(pool_heap_bump(heap, block_bytes), 0, size_bytes);
+}
+
+/* A heap that does not recycle regains only its newest block. */
+void pool_heap_free(struct pool_heap *heap, void *memory);
+
+/* Ends a block's life, but leaves its room unused until a reset. */
+void pool_heap_abandon(void *memory);
+
+/* `memory` came from any heap that is not finished. */
+static inline bool pool_heap_is_live(const struct pool_heap *heap, const void *memory)
+{
+    return ((const struct pool_block *)memory - 1)->stamp == heap->stamp;
+}
+
+bool pool_heap_contains(const struct pool_heap *heap, const void *memory);
