@@ -11,28 +11,23 @@ struct descriptor_bind_point {
     const struct kernel_resources *snapshot; /* a copy of `resources` in the arena; NULL after a change */
     /* The pushed set, in the arena. It is updated in place until a snapshot points at it. */
     uint8_t *pushed;
+    uint64_t pushed_layout_hash;
     bool pushed_is_shared;
-};
-
-struct descriptor_buffer_range {
-    const uint8_t *base;
-    uint64_t size_bytes;
 };
 
 struct descriptor_state {
     struct descriptor_bind_point points[2]; /* by VkPipelineBindPoint */
     const uint8_t *push_constants_snapshot; /* NULL after a change */
     uint8_t push_constants[KERNEL_PUSH_CONSTANT_BYTES];
-    struct descriptor_buffer_range buffers[DESCRIPTOR_MAX_BUFFER_BINDINGS];
+    const uint8_t *buffers[DESCRIPTOR_MAX_BUFFER_BINDINGS];
 };
 
 const struct kernel_resources *descriptor_state_take_snapshot(struct descriptor_state *state, struct arena *arena,
                                                               VkPipelineBindPoint bind_point);
 
 /* What a draw or dispatch sees; the same pointer until something changes. NULL when memory runs out. */
-static inline const struct kernel_resources *descriptor_state_snapshot(struct descriptor_state *state,
-                                                                       struct arena *arena,
-                                                                       VkPipelineBindPoint bind_point)
+static inline const struct kernel_resources *
+descriptor_state_snapshot(struct descriptor_state *state, struct arena *arena, VkPipelineBindPoint bind_point)
 {
     const struct kernel_resources *snapshot = state->points[bind_point].snapshot;
 

@@ -1,4 +1,10 @@
 vk_sources = files(
+  'fence.c',
+  'pipeline_layout.c',
+  'queue.c',
+  'semaphore.c',
+  'submit.c',
+  'watchdog.c',
   'registry.c',
 )
 
