@@ -1,0 +1,10 @@
+foreach name : ['checks']
+  test(
+    'tools/' + name,
+    python,
+    args: [files('test_' + name + '.py'), '-v'],
+    env: {'PYTHONPATH': meson.project_source_root() / 'tools'},
+    suite: 'tools',
+    timeout: 120,
+  )
+endforeach
