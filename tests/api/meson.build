@@ -1,0 +1,23 @@
+# One program per row, from <row>.c, which may hold shaders in its comments.
+api_tests = [
+  'compute',
+  'draw',
+  'harness_self',
+]
+
+driver_manifest = meson.project_build_root() / 'icd' / 'scoria_icd.json'
+harness_dep = declare_dependency(
+  link_with: static_library(
+    'harness',
+    'harness.c',
+    c_args: '-DDRIVER_MANIFEST="@0@"'.format(driver_manifest),
+    dependencies: [client_dep, cmocka, threads],
+  ),
+  include_directories: include_directories('.'),
+  dependencies: [client_dep, cmocka, threads],
+)
+
+foreach name : api_tests
+  program = executable(name.underscorify(), name + '.c', embed_shaders.process(name + '.c'), dependencies: harness_dep)
+  test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 300)
+endforeach
