@@ -55,8 +55,7 @@ static bool place_planes(struct format_layout *layout, bool padded)
     const struct format_shape *shape = &layout->shape;
 
     layout->size_bytes = 0;
-    FOR_EACH_BIT(bit, shape->format->aspects)
-    {
+    FOR_EACH_BIT (bit, shape->format->aspects) {
         VkImageAspectFlagBits aspect = 1U << bit;
         const struct format *plane = format_plane(shape->format, aspect);
         struct format_level *levels = layout->planes[plane_index(shape->format, aspect)];
@@ -73,8 +72,13 @@ bool format_layout_init(struct format_layout *layout, const struct format_shape 
     if (!shape->format || !shape->extent.width || !shape->extent.height || !shape->extent.depth ||
         !shape->layer_count || !shape->samples || !shape->level_count || shape->level_count > FORMAT_MAX_LEVELS)
         return false;
-    /* An image that fits only without padding goes without. */
-    return (shape->optimal && place_planes(layout, true)) || place_planes(layout, false);
+    if (place_planes(layout, shape->optimal))
+        return true;
+    /* An image that fits only without padding goes without. It must not ask for less than a smaller, padded one. */
+    if (!shape->optimal || !place_planes(layout, false))
+        return false;
+    layout->size_bytes = FORMAT_MAX_IMAGE_BYTES;
+    return true;
 }
 
 const struct format_level *format_layout_levels(const struct format_layout *layout, VkImageAspectFlagBits aspect)

@@ -15,6 +15,7 @@ struct image {
     VkImageType type;
     VkImageCreateFlags flags;
     VkImageUsageFlags usage;     /* of any aspect */
+    uint32_t slack_bytes;        /* that its memory must have after the layout */
     struct format_layout layout; /* its shape has the format, the extent, and the levels, layers and samples */
 };
 

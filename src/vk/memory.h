@@ -37,5 +37,5 @@ void memory_write_requirements(uint64_t size_bytes, VkMemoryRequirements2 *requi
 VkResult memory_bind(struct device *device, const struct object *resource, uint64_t size_bytes, VkDeviceMemory handle,
                      uint64_t offset_bytes, uint8_t **bytes);
 
-/* What can be done with memory of one handle type. It has no features if the type is not supported. */
-VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleTypeFlagBits type);
+/* Gives new memory zeroed pages of its own, slack included. Returns false if the system refuses. */
+bool memory_map_pages(struct memory *memory);

@@ -1,11 +1,16 @@
 vk_sources = files(
+  'buffer.c',
+  'external_memory.c',
   'fence.c',
+  'format_properties.c',
+  'image.c',
+  'memory.c',
   'pipeline_layout.c',
   'queue.c',
+  'registry.c',
   'semaphore.c',
   'submit.c',
   'watchdog.c',
-  'registry.c',
 )
 
 vk_xml = get_option('registry')
