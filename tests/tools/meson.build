@@ -1,4 +1,4 @@
-foreach name : ['checks']
+foreach name : ['checks', 'run_cts']
   test(
     'tools/' + name,
     python,

@@ -1,0 +1,1 @@
+"""Runs Khronos's conformance suite: see tools/run_cts.py."""
