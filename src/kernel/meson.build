@@ -1,6 +1,8 @@
 kernel_sources = files(
   'routine.c',
   'image_key.c',
+  'texel.c',
+  'texel_number.c',
 )
 
 kernel_dep = declare_dependency(

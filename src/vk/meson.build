@@ -11,6 +11,10 @@ vk_sources = files(
   'semaphore.c',
   'submit.c',
   'watchdog.c',
+  'registry.c',
+  'buffer_view.c',
+  'image_view.c',
+  'sampler.c',
 )
 
 vk_xml = get_option('registry')
