@@ -3,6 +3,15 @@ kernel_sources = files(
   'image_key.c',
   'texel.c',
   'texel_number.c',
+  'image.c',
+  'image_access.c',
+  'image_block.c',
+  'image_routine.c',
+  'sample.c',
+  'sample_cube.c',
+  'sample_filter.c',
+  'sample_lod.c',
+  'sample_wrap.c',
 )
 
 kernel_dep = declare_dependency(

@@ -6,6 +6,8 @@
 /* The device's limits that sampling enforces. */
 #define KERNEL_MAX_LOD_BIAS 16.0F
 #define KERNEL_MAX_ANISOTROPY 16.0F
+#define KERNEL_SUB_TEXEL_BITS 8
+#define KERNEL_MIPMAP_BITS 8
 
 struct kernel_view {
     VkImageViewType type;

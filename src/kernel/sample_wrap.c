@@ -1,0 +1,158 @@
+/* Turns a coordinate into texel indices and a weight, under an address mode.
+ *
+ * The general way wraps each index, as the specification does. The common cases wrap the coordinate instead, which
+ * is shorter and is shared by both levels of a trilinear sample. */
+#include "sample.h"
+
+#include "scoria/ir/math.h"
+#include "scoria/kernel/view.h"
+
+struct extent {
+    struct ir_value *size, *last; /* floats */
+    struct ir_value *last_index;
+};
+
+static struct extent extent_of(struct ir_builder *b, struct ir_value *size_texels)
+{
+    struct ir_value *size = ir_i2f(b, size_texels, 32);
+
+    return (struct extent){size, ir_fadd_imm(b, size, -1), ir_iadd_imm(b, size_texels, UINT32_MAX)};
+}
+
+/* Negative values, NaN and all that is too large become the last index. */
+static struct ir_value *to_index(struct ir_builder *b, struct ir_value *x, const struct extent *extent)
+{
+    return ir_umin(b, ir_f2i(b, x, 32), extent->last_index);
+}
+
+/* A position whose floor is the first texel, and whose fraction is the weight of the second. */
+static struct ir_value *position_of(const struct sampling *s, struct ir_value *coordinate, const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+    struct ir_value *scale = s->key.unnormalised ? ir_f32(b, 1) : extent->size;
+
+    if (!sample_is_linear(s))
+        return ir_fmul(b, coordinate, scale);
+
+    struct ir_value *position = ir_ffma(b, coordinate, scale, ir_f32(b, -0.5F));
+
+    /* A reduction counts a texel in full however small its weight, and so does a gather, so noise must give none. */
+    if (s->key.reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE || s->op->operation == SPIRV_IMAGE_GATHER)
+        position = ir_fmul_imm(b, ir_fround(b, ir_fmul_imm(b, position, 1U << KERNEL_SUB_TEXEL_BITS)),
+                               1.0 / (1U << KERNEL_SUB_TEXEL_BITS));
+    if (s->nearest_lanes)
+        position = ir_select(b, s->nearest_lanes, ir_ffloor(b, ir_fmul(b, coordinate, scale)), position);
+    return position;
+}
+
+static struct sample_span repeat_coordinate(const struct sampling *s, struct ir_value *coordinate,
+                                            const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+    struct ir_value *fraction = ir_fsub(b, coordinate, ir_ffloor(b, coordinate));
+
+    if (!sample_is_linear(s))
+        return (struct sample_span){.index = {to_index(b, position_of(s, fraction, extent), extent)}};
+
+    struct ir_value *position = position_of(s, ir_fmax(b, fraction, ir_f32(b, 0)), extent);
+    struct ir_value *floor = ir_ffloor(b, position), *first = to_index(b, floor, extent);
+    struct ir_value *wraps = ir_ieq(b, first, extent->last_index);
+
+    return (struct sample_span){
+        .index = {first, ir_select(b, wraps, ir_u32(b, 0), ir_iadd_imm(b, first, 1))},
+        .weight = ir_fsub(b, position, floor),
+        .apart = wraps,
+    };
+}
+
+/* At the last texel the weight is 0, so what follows it in memory does not matter. */
+static struct sample_span clamp_coordinate(const struct sampling *s, struct ir_value *coordinate,
+                                           const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+    struct ir_value *position = ir_fclamp(b, position_of(s, coordinate, extent), ir_f32(b, 0), extent->last);
+    struct ir_value *first = ir_f2i(b, position, 32);
+
+    return (struct sample_span){
+        .index = {first, ir_umin(b, ir_iadd_imm(b, first, 1), extent->last_index)},
+        .weight = ir_fsub(b, position, ir_ffloor(b, position)),
+    };
+}
+
+/* Of whole numbers. The half keeps the rounded quotient away from a whole number. */
+static struct ir_value *modulo(struct ir_builder *b, struct ir_value *x, struct ir_value *period)
+{
+    struct ir_value *turns = ir_ffloor(b, ir_fmul(b, ir_fadd_imm(b, x, 0.5), ir_fdiv(b, ir_f32(b, 1), period)));
+
+    return ir_ffma(b, ir_fneg(b, turns), period, x);
+}
+
+/* "Wrapping Operation", on a whole number held as a float. */
+static struct ir_value *wrap_index(struct ir_builder *b, VkSamplerAddressMode mode, struct ir_value *i,
+                                   const struct extent *extent)
+{
+    switch (mode) {
+    case VK_SAMPLER_ADDRESS_MODE_REPEAT:
+        return to_index(b, modulo(b, i, extent->size), extent);
+    case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
+        i = modulo(b, i, ir_fadd(b, extent->size, extent->size));
+        return to_index(b, ir_fmin(b, i, ir_fsub(b, ir_fadd(b, extent->size, extent->last), i)), extent);
+    case VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE:
+        return to_index(b, ir_fmax(b, i, ir_fsub(b, ir_f32(b, -1), i)), extent);
+    default:
+        return to_index(b, ir_fmax(b, i, ir_f32(b, 0)), extent);
+    }
+}
+
+static struct sample_span wrap_indices(const struct sampling *s, VkSamplerAddressMode mode, struct ir_value *coordinate,
+                                       struct ir_value *offset, const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+    struct ir_value *position = position_of(s, coordinate, extent), *i = ir_ffloor(b, position);
+    struct sample_span span = {.weight = ir_fmax(b, ir_fsub(b, position, i), ir_f32(b, 0))};
+
+    if (offset)
+        i = ir_fadd(b, i, ir_i2f(b, offset, 32));
+    for (uint32_t n = 0; n < 2; n++) {
+        span.index[n] = wrap_index(b, mode, i, extent);
+        if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
+            span.outside[n] = ir_ult(b, extent->last_index, ir_f2i(b, i, 32));
+        i = ir_fadd_imm(b, i, 1);
+    }
+    span.apart = ir_ine(b, span.index[1], ir_iadd_imm(b, span.index[0], 1));
+    return span;
+}
+
+struct sample_span sample_wrap(const struct sampling *s, VkSamplerAddressMode mode, uint32_t axis,
+                               struct ir_value *coordinate, struct ir_value *size_texels)
+{
+    struct ir_builder *b = s->b;
+    struct extent extent = extent_of(b, size_texels);
+    struct ir_value *offset = s->op->dim == SpvDimCube ? NULL : s->op->offset[axis];
+
+    if (offset || s->op->operation == SPIRV_IMAGE_GATHER)
+        return wrap_indices(s, mode, coordinate, offset, &extent);
+    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE)
+        return clamp_coordinate(s, coordinate, &extent);
+    if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT && !s->key.unnormalised)
+        return repeat_coordinate(s, coordinate, &extent);
+
+    /* A linear filter is symmetric. A nearest one is not, on the line between two texels. */
+    bool symmetric = s->key.mag_linear && s->key.min_linear && !s->key.unnormalised;
+
+    if (symmetric && mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
+        coordinate = ir_ffma(b, ir_fround(b, ir_fmul_imm(b, coordinate, 0.5)), ir_f32(b, -2), coordinate);
+    else if (!symmetric || mode != VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE)
+        return wrap_indices(s, mode, coordinate, NULL, &extent);
+    return clamp_coordinate(s, ir_fabs(b, coordinate), &extent);
+}
+
+struct ir_value *sample_leaves_level(const struct sampling *s, struct ir_value *coordinate,
+                                     struct ir_value *size_texels)
+{
+    struct ir_builder *b = s->b;
+    struct extent extent = extent_of(b, size_texels);
+    struct ir_value *position = position_of(s, coordinate, &extent);
+
+    return ir_ior(b, ir_flt(b, position, ir_f32(b, 0)), ir_fle(b, extent.last, position));
+}
