@@ -1,6 +1,7 @@
 base_sources = files(
   'arena.c',
   'cpu.c',
+  'json.c',
   'log.c',
   'map.c',
   'settings.c',

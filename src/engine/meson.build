@@ -1,4 +1,6 @@
 engine_sources = files(
+  'event.c',
+  'query.c',
 )
 
 engine_dep = declare_dependency(

@@ -44,8 +44,6 @@ void pool_budget_init(struct pool_budget *budget, const struct pool_counts *tota
         .mode = mode,
         .unlimited_kinds = unlimited_kinds,
     };
-    if (history)
-        *history = (struct pool_history){0};
 }
 
 static uint32_t short_kinds(const struct pool_budget *budget, const struct pool_counts *cost)

@@ -1,4 +1,5 @@
 pool_sources = files(
+  'report.c',
   'budget.c',
   'heap.c',
 )

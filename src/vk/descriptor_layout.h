@@ -43,6 +43,14 @@ void descriptor_layout_release(struct descriptor_layout *layout);
 /* The bytes that one descriptor takes; for a mutable one, the most. 0 for a type that the driver does not know. */
 uint32_t descriptor_size_bytes(VkDescriptorType type);
 
+/* Where the first `count` elements of a binding end, with padding. */
+static inline uint32_t descriptor_binding_end_bytes(const struct kernel_binding *binding, uint32_t count)
+{
+    return (uint32_t)align_up(binding->offset_bytes + count * binding->stride_bytes, DESCRIPTOR_ALIGNMENT_BYTES);
+}
+
+void descriptor_binding_add_cost(const struct kernel_binding *binding, uint32_t count, struct pool_counts *cost);
+
 uint32_t descriptor_layout_search(const struct descriptor_layout *layout, uint32_t number);
 
 /* The index of the binding with that number, or binding_count. */

@@ -33,3 +33,13 @@ descriptor_state_snapshot(struct descriptor_state *state, struct arena *arena, V
 
     return snapshot ? snapshot : descriptor_state_take_snapshot(state, arena, bind_point);
 }
+
+/* Does nothing for a bind point or a set that the device lacks. */
+static inline void descriptor_state_bind(struct descriptor_state *state, VkPipelineBindPoint bind_point, uint32_t set,
+                                         struct kernel_set bound)
+{
+    if (LIKELY(bind_point < ARRAY_LENGTH(state->points) && set < KERNEL_MAX_SETS)) {
+        state->points[bind_point].resources.sets[set] = bound;
+        state->points[bind_point].snapshot = NULL;
+    }
+}

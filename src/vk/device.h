@@ -18,6 +18,7 @@ struct device {
     struct tier *tier;
     struct kernel_cache *kernel_cache;
     struct queue *queue;
+    _Atomic uint64_t update_after_bind_descriptors; /* in all pools */
 
     /* Not zero once the device is lost. It is also the engine's stop flag. */
     _Atomic uint32_t lost;

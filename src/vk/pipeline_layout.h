@@ -12,3 +12,9 @@ struct pipeline_layout {
 };
 
 DEFINE_HANDLE_CASTS(pipeline_layout, VkPipelineLayout)
+
+/* NULL if there is no such set. */
+static inline const struct descriptor_layout *pipeline_layout_set(VkPipelineLayout handle, uint32_t set)
+{
+    return set < KERNEL_MAX_SETS ? pipeline_layout_from_handle(handle)->layouts[set] : NULL;
+}

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <vulkan/vulkan_core.h>
 
 #include "scoria/kernel/routine.h"
 

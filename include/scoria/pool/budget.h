@@ -73,7 +73,7 @@ static inline void pool_counts_add(struct pool_counts *sum, const struct pool_co
 
 bool pool_counts_same_descriptors(const struct pool_counts *a, const struct pool_counts *b);
 
-/* The history, if given, is zeroed and must outlive the budget. */
+/* The history, if given, is all zeroes and must outlive the budget. */
 void pool_budget_init(struct pool_budget *budget, const struct pool_counts *total, enum setting_pool mode,
                       uint32_t unlimited_kinds, struct pool_history *history);
 
