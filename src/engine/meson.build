@@ -1,6 +1,12 @@
 engine_sources = files(
   'event.c',
   'query.c',
+  'band.c',
+  'blit.c',
+  'fill.c',
+  'resolve.c',
+  'transfer.c',
+  'walk.c',
 )
 
 engine_dep = declare_dependency(

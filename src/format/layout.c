@@ -117,3 +117,20 @@ struct format_surface format_surface_slices(struct format_surface surface, uint3
     surface.slices = MIN(count, surface.slices - first);
     return surface;
 }
+
+struct format_surface format_surface_crop(struct format_surface surface, VkRect2D rect)
+{
+    /* A negative corner wraps to one beyond any surface. */
+    uint32_t x = (uint32_t)rect.offset.x, y = (uint32_t)rect.offset.y;
+
+    if (x >= surface.width_texels || y >= surface.height_texels || !rect.extent.width || !rect.extent.height)
+        return (struct format_surface){0};
+
+    uint32_t block_texels = surface.format->block_texels;
+
+    surface.base += (size_t)(y / block_texels) * surface.row_bytes;
+    surface.base += (size_t)(x / block_texels) * surface.format->block_bytes;
+    surface.width_texels = MIN(rect.extent.width, surface.width_texels - x);
+    surface.height_texels = MIN(rect.extent.height, surface.height_texels - y);
+    return surface;
+}

@@ -43,6 +43,9 @@ struct format_surface format_layout_surface(const struct format_layout *layout, 
 /* The part of a surface from slice `first` on, of at most `count` slices. If that is nothing, there is no surface. */
 struct format_surface format_surface_slices(struct format_surface surface, uint32_t first, uint32_t count);
 
+/* The part of a surface that lies in a rectangle; likewise. The corner is moved back to the start of its block. */
+struct format_surface format_surface_crop(struct format_surface surface, VkRect2D rect);
+
 static inline uint32_t format_minify(uint32_t size_texels, uint32_t level)
 {
     return MAX(size_texels >> level, 1U);
