@@ -1,0 +1,144 @@
+/* Neither the module nor LLVM is ever unloaded: that would free little, and the next device would wait for them again.
+ *
+ * exit() destroys LLVM's static objects while other threads still run. Its handlers run newest first, so one that waits
+ * for the compiles in progress is registered anew whenever LLVM may have added its own. */
+#include "module.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <link.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define EXIT_POLL_US 500
+
+static const struct jit_module *_Atomic module;
+static char load_error[JIT_ERROR_BYTES];
+static atomic_bool exiting;
+static atomic_uint user_count;
+static _Atomic pid_t users_process; /* a forked child inherits the count, but none of the threads */
+
+static void wait_for_users(void)
+{
+    exiting = true;
+    while (user_count && users_process == getpid())
+        usleep(EXIT_POLL_US);
+}
+
+/* Fails only once exit() has run its handlers, or for lack of memory. */
+static void guard_exit(void)
+{
+    if (atexit(wait_for_users))
+        exiting = true;
+}
+
+/* The file that holds this code: the driver, or a program that it is linked into. */
+static const char *own_file(void)
+{
+    struct link_map *map;
+    Dl_info info;
+
+    if (!dladdr1(load_error, &info, (void **)&map, RTLD_DL_LINKMAP) || !map->l_name[0])
+        return NULL;
+    return map->l_name;
+}
+
+void jit_module_pin_driver(void)
+{
+    const char *file = own_file();
+    void *handle = file ? dlopen(file, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE) : NULL;
+
+    if (handle)
+        dlclose(handle);
+}
+
+/* The folder of that file. The dynamic linker noted a library's when it loaded it, before any change of directory. */
+static bool own_folder(char folder[PATH_MAX])
+{
+    const char *file = own_file();
+
+    if (!file) {
+        if (!realpath("/proc/self/exe", folder))
+            return false;
+        *strrchr(folder, '/') = '\0';
+        return true;
+    }
+
+    void *handle = dlopen(file, RTLD_LAZY | RTLD_NOLOAD);
+    bool found = handle && !dlinfo(handle, RTLD_DI_ORIGIN, folder);
+
+    if (handle)
+        dlclose(handle);
+    return found;
+}
+
+static void *open_module(void)
+{
+    char folder[PATH_MAX], path[PATH_MAX + sizeof("/" JIT_MODULE_FILE)];
+
+    if (!own_folder(folder))
+        return NULL;
+    (void)snprintf(path, sizeof(path), "%s/" JIT_MODULE_FILE, folder);
+    return dlopen(path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+}
+
+static void load(void)
+{
+    jit_module_pin_driver();
+    guard_exit();
+
+    void *handle = open_module();
+    const struct jit_module *found = handle ? dlsym(handle, JIT_MODULE_SYMBOL) : NULL;
+
+    if (!found || found->interface != JIT_INTERFACE) {
+        const char *cause = found ? JIT_MODULE_FILE " is from another version of scoria" : dlerror();
+
+        (void)snprintf(load_error, sizeof(load_error), "%s", cause ? cause : "cannot find " JIT_MODULE_FILE);
+        return;
+    }
+    guard_exit();
+    if (exiting)
+        return;
+    found->start();
+    guard_exit();
+    module = found;
+}
+
+bool jit_module_is_loaded(void)
+{
+    return module;
+}
+
+static enum jit_outcome compile(const struct jit_request *request, struct jit_result *result)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    static _Atomic uint64_t compile_count;
+
+    pthread_once(&once, load);
+    if (exiting)
+        return JIT_EXITING;
+    if (!module) {
+        memcpy(result->error, load_error, sizeof(load_error));
+        return JIT_FAILED;
+    }
+
+    bool compiled = module->compile(request, result);
+    uint64_t count = ++compile_count;
+
+    /* LLVM makes some objects at first use, ever more rarely. */
+    if (!(count & (count - 1)))
+        guard_exit();
+    return compiled ? JIT_COMPILED : JIT_FAILED;
+}
+
+enum jit_outcome jit_module_compile(const struct jit_request *request, struct jit_result *result)
+{
+    users_process = getpid();
+    user_count++;
+
+    enum jit_outcome outcome = exiting ? JIT_EXITING : compile(request, result);
+
+    user_count--;
+    return outcome;
+}

@@ -1,0 +1,18 @@
+/* Loads the JIT module once for the whole process, and keeps LLVM out of the way of exit(). */
+#pragma once
+
+#include "jit/jit.h"
+
+bool jit_module_is_loaded(void);
+
+/* Keeps this driver in memory from now on, whoever closes it. Comes before a thread that may outlive a dlclose. */
+void jit_module_pin_driver(void);
+
+enum jit_outcome {
+    JIT_COMPILED,
+    JIT_FAILED,  /* the result's error says why */
+    JIT_EXITING, /* the process is ending */
+};
+
+/* Loads the module if need be. */
+enum jit_outcome jit_module_compile(const struct jit_request *request, struct jit_result *result);
