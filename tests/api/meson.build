@@ -1,5 +1,8 @@
 # One program per row, from <row>.c, which may hold shaders in its comments.
 api_tests = [
+  'blit',
+  'copy',
+  'memory',
   'compute',
   'draw',
   'harness_self',

@@ -1,5 +1,8 @@
 # One program per row, from <row>.c, linked with the layer that it tests and those below.
 unit_tests = {
+  'format/decode': format_dep,
+  'format/layout': format_dep,
+  'format/table': format_dep,
 }
 
 foreach name, layer : unit_tests
