@@ -1,0 +1,37 @@
+# Only the weak references of the command table lead to the entry points, so their libraries are linked whole.
+icd = shared_library(
+  'vulkan_scoria',
+  'icd.c',
+  dependencies: [wsi_dep.as_link_whole(), vk_dep.as_link_whole()],
+  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-Bsymbolic'],
+  link_depends: 'exports.map',
+  override_options: ['b_lundef=false'],
+  install: true,
+)
+
+api_version = '1.3.' + cc.get_define('VK_HEADER_VERSION', prefix: '#include <vulkan/vulkan_core.h>', dependencies: vulkan_headers)
+
+icd_manifest = configure_file(
+  input: 'scoria_icd.json.in',
+  output: 'scoria_icd.json',
+  configuration: {'library_path': './libvulkan_scoria.so', 'api_version': api_version},
+)
+
+# The installed manifest names the driver by a path from its own folder, so that the installed tree may be moved.
+manifest_folder = get_option('datadir') / 'vulkan/icd.d'
+path_to_prefix = get_option('prefix')
+if not manifest_folder.startswith('/')
+  path_to_prefix = ''
+  foreach _ : manifest_folder.split('/')
+    path_to_prefix = path_to_prefix / '..'
+  endforeach
+endif
+installed_manifest = configure_file(
+  input: 'scoria_icd.json.in',
+  output: 'installed_manifest',
+  configuration: {
+    'library_path': path_to_prefix / get_option('libdir') / 'libvulkan_scoria.so',
+    'api_version': api_version,
+  },
+)
+install_data(installed_manifest, install_dir: manifest_folder, rename: 'scoria_icd.json')

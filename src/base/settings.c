@@ -87,12 +87,41 @@ static void read_path(const char *variable, char path[SETTING_PATH_BYTES])
     path[text.length] = '\0';
 }
 
+/* Parts that are left out are 0. */
+static void read_version(const char *variable, uint8_t version[SETTING_VERSION_PARTS])
+{
+    struct text text = read_variable(variable);
+    const char *next = text.start;
+    uint8_t parts[SETTING_VERSION_PARTS] = {0};
+
+    memset(version, 0, sizeof(parts));
+    if (!text.length)
+        return;
+    for (size_t i = 0; i < SETTING_VERSION_PARTS && isdigit((unsigned char)*next); i++) {
+        char *end;
+        unsigned long part = strtoul(next, &end, 10);
+
+        if (part > UINT8_MAX)
+            break;
+        parts[i] = (uint8_t)part;
+        if (end == text.start + text.length) {
+            memcpy(version, parts, sizeof(parts));
+            return;
+        }
+        if (*end != '.')
+            break;
+        next = end + 1;
+    }
+    complain(variable, text, "up to four numbers from 0 to 255 with dots between them, such as 1.3.0.0");
+}
+
 void settings_read(struct settings *result)
 {
 #define CHOICE(field, variable, choices, fallback, meaning) result->field = read_choice(variable, choices, fallback);
 #define NUMBER(field, variable, low, high, fallback, meaning) \
     result->field = read_number(variable, low, high, fallback);
 #define PATH(field, variable, meaning) read_path(variable, result->field);
+#define VERSION(field, variable, meaning) read_version(variable, result->field);
 #include "scoria/base/settings.def"
 }
 

@@ -3,8 +3,7 @@
 
 #include "descriptor_state.h"
 #include "device.h"
-#include "scoria/base/arena.h"
-#include "scoria/engine/engine.h"
+#include "graphics_state.h"
 
 /* What the queue needs to know to choose the thread that runs a command buffer. */
 enum command_buffer_trait {
@@ -12,9 +11,28 @@ enum command_buffer_trait {
     COMMAND_BUFFER_UNBOUNDED = 1 << 1, /* `work` does not bound its time: indirect counts, or shaders with loops */
 };
 
+/* What may have changed since the last draw, besides each enum graphics_part. */
+enum graphics_change {
+    CHANGED_VERTEX_BUFFERS = GRAPHICS_ALL_PARTS + 1,
+    CHANGED_INDEX_BUFFER = CHANGED_VERTEX_BUFFERS << 1,
+    CHANGED_EVERYTHING = (CHANGED_INDEX_BUFFER << 1) - 1,
+};
+
+struct graphics_bindings {
+    uint32_t changes;
+    const struct engine_draw_state *snapshot; /* of the last draw */
+    struct engine_draw_state next;            /* the same, and the index buffer that has been bound since */
+    const struct graphics_pipeline *pipeline;
+    uint32_t vertex_buffer_count;
+    struct kernel_vertex_buffer vertex_buffers[KERNEL_MAX_VERTEX_BUFFERS];
+    struct graphics_state dynamic;
+};
+
 struct command_buffer {
     struct dispatchable_object base;
     struct device *device;
+    struct command_buffer *next_in_pool, **link_in_pool;
+    VkCommandBufferLevel level;
     struct arena arena; /* all that the commands point to; emptied on reset */
 
     /* What has been recorded. Secondaries add their traits and work to the primary's. */
@@ -28,12 +46,24 @@ struct command_buffer {
     struct descriptor_state descriptors;
     uint32_t view_mask; /* of the current subpass */
     bool in_pass;
+    bool continues_pass; /* it is a secondary, all within a pass of its primary */
+    bool has_refused;
+    uint64_t pass_pixels;
+    struct render_pass_instance *render_pass; /* NULL in dynamic rendering */
+    const struct pipeline *compute_pipeline;
+    struct graphics_bindings graphics;
 };
 
 DEFINE_HANDLE_CASTS(command_buffer, VkCommandBuffer)
 
 /* Reports that memory ran out and keeps the error for vkEndCommandBuffer. */
 void command_buffer_out_of_memory(struct command_buffer *cmd);
+
+/* Reports, once per recording, that an invalid command is left out. */
+void command_buffer_refuse(struct command_buffer *cmd, const char *what);
+
+/* Ends the pass that this command buffer has begun, if there is one. */
+void command_buffer_end_pass(struct command_buffer *cmd);
 
 /* Uninitialised memory that lasts until reset. On NULL the error has been kept, and the caller just returns. */
 static inline void *command_buffer_alloc(struct command_buffer *cmd, size_t size_bytes)

@@ -1,5 +1,13 @@
 vk_sources = files(
+  'annotation.c',
   'barrier.c',
+  'buffer.c',
+  'buffer_view.c',
+  'cmd_dispatch.c',
+  'cmd_draw.c',
+  'cmd_pass.c',
+  'cmd_state.c',
+  'command_buffer.c',
   'descriptor_buffer.c',
   'descriptor_layout.c',
   'descriptor_pool.c',
@@ -8,6 +16,7 @@ vk_sources = files(
   'descriptor_state.c',
   'descriptor_template.c',
   'descriptor_write.c',
+  'device.c',
   'event.c',
   'layout_refs.c',
   'query_pool.c',
@@ -21,16 +30,35 @@ vk_sources = files(
   'external_memory.c',
   'fence.c',
   'format_properties.c',
+  'graphics_create_info.c',
+  'graphics_state.c',
   'image.c',
   'image_view.c',
+  'instance.c',
+  'layout_refs.c',
   'memory.c',
+  'messenger.c',
+  'object.c',
+  'physical_device.c',
+  'pipeline.c',
+  'pipeline_cache.c',
   'pipeline_layout.c',
+  'private_data.c',
+  'properties.c',
+  'query_pool.c',
   'queue.c',
   'region.c',
   'registry.c',
   'sampler.c',
   'semaphore.c',
   'submit.c',
+  'render_pass.c',
+  'render_pass_legacy.c',
+  'sampler.c',
+  'semaphore.c',
+  'shader_module.c',
+  'submit.c',
+  'timestamps.c',
   'watchdog.c',
 )
 
@@ -46,8 +74,15 @@ vk_generated = custom_target(
   command: [python, '-B', '@INPUT@', '@OUTDIR@'],
 )
 
-# Only the weak references of the command table lead to the entry points, so the driver links this library whole.
-vk_library = static_library('vk', vk_sources, vk_generated, dependencies: [engine_dep, pool_dep])
+version = meson.project_version().split('.')
+vk_arguments = [
+  '-DSCORIA_VERSION="@0@"'.format(meson.project_version()),
+  '-DSCORIA_VERSION_MAJOR=' + version[0],
+  '-DSCORIA_VERSION_MINOR=' + version[1],
+  '-DSCORIA_VERSION_PATCH=' + version[2],
+]
+
+vk_library = static_library('vk', vk_sources, vk_generated, c_args: vk_arguments, dependencies: [engine_dep, pool_dep])
 vk_dep = declare_dependency(
   link_with: vk_library,
   sources: [vk_generated[0], vk_generated[1]],

@@ -4,6 +4,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* A window system that the build has left out has a row like any other, but no entry points. */
+static bool is_available(size_t extension, bool of_instance)
+{
+    if (registry_extensions[extension].is_instance != of_instance)
+        return false;
+    for (size_t i = 0; of_instance && i < registry_command_count; i++) {
+        const struct registry_command *command = &registry_commands[i];
+
+        if (!command->function && command->extension_count && command->extensions[0] == extension)
+            return false;
+    }
+    return true;
+}
+
 VkResult registry_list_extensions(bool of_instance, uint32_t *count, VkExtensionProperties *out)
 {
     uint32_t listed = 0;
@@ -11,7 +25,7 @@ VkResult registry_list_extensions(bool of_instance, uint32_t *count, VkExtension
     for (size_t i = 0; i < EXTENSION_COUNT; i++) {
         const struct registry_extension *extension = &registry_extensions[i];
 
-        if (extension->is_instance != of_instance)
+        if (!is_available(i, of_instance))
             continue;
         if (out) {
             if (listed == *count)
@@ -33,7 +47,7 @@ const char *registry_enable_extensions(bool of_instance, uint32_t count, const c
 
         while (index < EXTENSION_COUNT && strcmp(registry_extensions[index].name, names[i]) != 0)
             index++;
-        if (index == EXTENSION_COUNT || registry_extensions[index].is_instance != of_instance)
+        if (index == EXTENSION_COUNT || !is_available(index, of_instance))
             return names[i];
         enabled[index] = true;
     }

@@ -25,15 +25,18 @@ enum setting_cpu {
 };
 
 #define SETTING_PATH_BYTES 1024
+#define SETTING_VERSION_PARTS 4
 
 struct settings {
 #define CHOICE(field, ...) uint32_t field;
 #define NUMBER(field, ...) uint32_t field;
 #define PATH(field, ...) char field[SETTING_PATH_BYTES]; /* empty when not set */
+#define VERSION(field, ...) uint8_t field[SETTING_VERSION_PARTS];
 #include "scoria/base/settings.def"
 #undef CHOICE
 #undef NUMBER
 #undef PATH
+#undef VERSION
 };
 
 /* Reads the environment. A wrong value gets one message on stderr, and the default. */
