@@ -25,9 +25,15 @@ enum engine_counter {
 struct engine_worker {
     _Alignas(CACHE_LINE_BYTES) struct kernel_thread thread;
     uint64_t counters[ENGINE_COUNTER_COUNT];
+    /* Each is made at first need. */
+    struct raster_binner *binner;
+    struct raster_painter *painter;
+    struct engine_vertices *vertices;
+    uint8_t *shared_memory;
 };
 
 struct engine {
+    struct kernel_cache *cache;
     const _Atomic uint32_t *stop_flag;
     struct engine_worker *workers; /* by the index that workers_run gives */
     uint32_t worker_count;
@@ -35,6 +41,7 @@ struct engine {
     bool skipping;           /* conditional rendering says so */
     uint32_t active_queries; /* fragments are counted only while there are some */
     struct engine_pass *pass;
+    const struct kernel_program *slow_program; /* the last one with loops to run: the suspect if time runs out */
 };
 
 /* Logs why the work cannot be done, unless that has been said. No later command runs. For the engine's own thread. */

@@ -1,10 +1,16 @@
 engine_sources = files(
-  'event.c',
-  'query.c',
   'band.c',
   'blit.c',
+  'derive.c',
+  'dispatch.c',
+  'draw.c',
+  'engine.c',
+  'event.c',
   'fill.c',
+  'pass.c',
+  'query.c',
   'resolve.c',
+  'round.c',
   'transfer.c',
   'walk.c',
 )

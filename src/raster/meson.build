@@ -1,4 +1,13 @@
 raster_sources = files(
+  'assemble.c',
+  'binner.c',
+  'clip.c',
+  'cover.c',
+  'paint.c',
+  'scene.c',
+  'submit.c',
+  'viewport.c',
+  'widen.c',
 )
 
 raster_dep = declare_dependency(

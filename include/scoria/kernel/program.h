@@ -34,3 +34,8 @@ const char *kernel_program_name(const struct kernel_program *program);
 
 /* NULL if the program lacks the stage. */
 const struct spirv_info *kernel_program_stage(const struct kernel_program *program, enum kernel_stage stage);
+
+/* Kernels are specialised on the kinds of image and sampler that a stage's descriptors hold. This numbers the
+ * combination that is bound. Past the first few it gives 0, for kernels that serve any. */
+uint8_t kernel_image_variant(struct kernel_program *program, enum kernel_stage stage,
+                             const struct kernel_resources *resources);

@@ -1,0 +1,123 @@
+/* Runs the waiting pieces of draws, from their indices to the scene. */
+#include <stdlib.h>
+
+#include "pass.h"
+#include "scoria/base/workers.h"
+
+#define WEIGHT_PER_WORKER 1024
+#define PIECE_BYTES (sizeof(struct engine_piece) + sizeof(struct engine_prepared))
+
+/* The vertices of the piece in hand. */
+struct engine_vertices {
+    uint32_t indices[RASTER_BATCH_VERTICES + IR_LANES];
+    uint16_t corners[RASTER_BATCH_VERTICES];
+    uint32_t count;
+    struct raster_reuse reuse;
+};
+
+void engine_vertices_destroy(struct engine_vertices *vertices)
+{
+    free(vertices);
+}
+
+static void gather_vertices(struct engine_vertices *vertices, const struct engine_piece *piece)
+{
+    const struct raster_source *source = &piece->draw->source;
+    struct raster_cursor cursor = piece->cursor;
+    uint32_t count = piece->primitive_count * raster_corner_count(source);
+    uint32_t assembled = raster_assemble(source, &cursor, piece->primitive_count, vertices->indices);
+
+    /* There are fewer only if the program has changed its indices under a running draw. */
+    for (uint32_t i = assembled * raster_corner_count(source); i < count; i++)
+        vertices->indices[i] = 0;
+    if (source->index_bytes || source->state->topology != VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST) {
+        count = raster_reuse_vertices(&vertices->reuse, vertices->indices, count, vertices->corners);
+    } else {
+        for (uint32_t i = 0; i < count; i++)
+            vertices->corners[i] = (uint16_t)i;
+    }
+    vertices->count = count;
+    for (uint32_t i = count; i % IR_LANES; i++)
+        vertices->indices[i] = vertices->indices[count - 1];
+}
+
+static void run_instance(const struct engine *engine, struct engine_worker *worker, const struct engine_piece *piece,
+                         uint32_t instance)
+{
+    const struct engine_prepared *draw = piece->draw;
+    const struct engine_vertices *vertices = worker->vertices;
+    size_t record_bytes = kernel_program_record(draw->program, KERNEL_VERTEX)->size_bytes;
+    const struct kernel_vertex_run run = {
+        .bound = {draw->raster.resources, engine->stop_flag},
+        .streams = draw->streams,
+        .indices = vertices->indices,
+        .records = raster_alloc_records(worker->binner, vertices->count * record_bytes, IR_LANES * record_bytes),
+        .count = vertices->count,
+        .instance = instance,
+        .base_instance = draw->base_instance,
+        .base_vertex = draw->source.vertex_offset,
+        .draw_index = draw->draw_index,
+        .view_index = draw->raster.view_index,
+    };
+
+    if (!run.records)
+        return;
+    kernel_run(&worker->thread, draw->codes[KERNEL_VERTEX], &run, NULL, NULL);
+    worker->counters[ENGINE_INPUT_PRIMITIVES] += piece->primitive_count;
+    worker->counters[ENGINE_VERTEX_INVOCATIONS] += vertices->count;
+    if (draw->source.state->discard || worker->thread.failed)
+        return;
+
+    const struct raster_batch batch = {
+        .draw = &draw->raster,
+        .records = run.records,
+        .vertex_count = vertices->count,
+        .corners = vertices->corners,
+        .corner_count = raster_corner_count(&draw->source),
+        .primitive_count = piece->primitive_count,
+        .first_id = piece->first_id,
+        .id_step = 1,
+    };
+
+    worker->counters[ENGINE_CLIPPING_INVOCATIONS] += batch.primitive_count;
+    worker->counters[ENGINE_CLIPPING_PRIMITIVES] += raster_submit(worker->binner, &batch);
+}
+
+static void run_task(void *context, uint32_t worker_index, uint32_t index)
+{
+    struct engine *engine = context;
+    struct engine_worker *worker = &engine->workers[worker_index];
+    struct engine_task *task = &engine->pass->tasks[index];
+    uint64_t piece_count = 0;
+
+    if (!worker->binner)
+        worker->binner = raster_binner_create(engine->pass->scene);
+    if (!worker->vertices)
+        worker->vertices = calloc(1, sizeof(*worker->vertices));
+    if (!worker->binner || !worker->vertices) {
+        task->chain.failed = true;
+        return;
+    }
+    for (const struct engine_piece *piece = task->first; piece && !engine_stopped(engine); piece = piece->next) {
+        gather_vertices(worker->vertices, piece);
+        for (uint32_t i = 0; i < piece->instance_count; i++)
+            run_instance(engine, worker, piece, piece->first_instance + i);
+        piece_count++;
+    }
+    task->chain = raster_take_chain(worker->binner);
+    /* The pieces too stay in memory until the scene is painted. */
+    task->chain.size_bytes += piece_count * PIECE_BYTES;
+}
+
+void engine_run_round(struct engine *engine)
+{
+    struct engine_pass *pass = engine->pass;
+    uint64_t wanted = pass->has_loops ? pass->task_count : 1 + pass->round_weight / WEIGHT_PER_WORKER;
+
+    if (pass->task_count && !engine->failed)
+        workers_for_each((uint32_t)MIN(wanted, pass->task_count), pass->task_count, run_task, engine);
+    for (uint32_t i = 0; i < pass->task_count; i++)
+        raster_scene_add(pass->scene, &pass->tasks[i].chain);
+    pass->task_count = 0;
+    pass->round_weight = 0;
+}

@@ -1,0 +1,206 @@
+/* Decides which tests can run ahead of the shader, and takes a list of quads through the kernels.
+ *
+ * Quads that the early tests have emptied are dropped from the list, so the shader's lanes stay full. */
+#include <stdlib.h>
+
+#include "shade.h"
+
+struct plan {
+    struct kernel_tests early_tests;
+    bool shades;
+    struct kernel_shade_key shade;
+};
+
+struct kernel_fragments {
+    struct plan plan;
+    struct kernel_program *program;
+    struct tier_code *_Atomic codes[2]; /* for quads and for blocks, each built at first need */
+};
+
+static bool writes_built_in(const struct spirv_info *info, SpvBuiltIn built_in)
+{
+    return info->outputs.built_ins >> built_in & 1;
+}
+
+/* With these, a sample that fails against the present depth also fails after any write that passes. */
+static bool only_narrows(const struct kernel_tests *tests)
+{
+    return !tests->stencil_format && !tests->bounds_test && tests->depth_compare != VK_COMPARE_OP_NOT_EQUAL &&
+           tests->depth_compare != VK_COMPARE_OP_ALWAYS;
+}
+
+static void place_tests(struct plan *plan, const struct spirv_info *info, const struct kernel_tests *tests)
+{
+    bool drops = info->discards || writes_built_in(info, SpvBuiltInSampleMask) || plan->shade.alpha_to_coverage;
+    bool replaces = writes_built_in(info, SpvBuiltInFragDepth) || info->writes_stencil;
+
+    plan->shade.reports_coverage = drops && !info->early_fragment_tests;
+    if (info->early_fragment_tests || !tests->samples) {
+        plan->early_tests = *tests;
+    } else if (replaces || info->writes_memory) {
+        plan->shade.late_tests = *tests;
+        plan->shade.reports_coverage = true;
+    } else if (drops && (tests->depth_write || kernel_tests_write_stencil(tests))) {
+        plan->shade.late_tests = *tests;
+        if (only_narrows(tests)) {
+            plan->early_tests = *tests;
+            plan->early_tests.depth_write = false;
+        }
+    } else {
+        plan->early_tests = *tests;
+    }
+}
+
+static struct plan make_plan(const struct spirv_info *info, const struct kernel_fragment_state *state)
+{
+    const struct kernel_multisample *multisample = state->multisample;
+    struct kernel_tests tests = kernel_tests_of(state);
+
+    if (!info)
+        return (struct plan){.early_tests = tests};
+
+    bool many = multisample->samples > 1;
+    struct plan plan = {.shade = {
+                            .stage = KERNEL_FRAGMENT,
+                            .images = state->images,
+                            .samples = many ? KERNEL_MAX_SAMPLES : 1,
+                            .per_sample = many && (multisample->sample_shading || info->per_sample),
+                            .all_at_sample = many && multisample->sample_shading,
+                            .alpha_to_coverage = multisample->alpha_to_coverage,
+                            .alpha_to_one = multisample->alpha_to_one,
+                        }};
+
+    place_tests(&plan, info, &tests);
+    plan.shades = info->writes_memory || plan.shade.reports_coverage;
+    for (uint32_t i = 0; i < KERNEL_MAX_COLOURS; i++) {
+        if (info->outputs.components[i])
+            plan.shade.merges[i] = kernel_merge_of(state, i);
+        plan.shades |= plan.shade.merges[i].format != 0;
+    }
+    return plan;
+}
+
+struct kernel_fragments *kernel_fragments_for(struct kernel_thread *thread, struct kernel_program *program,
+                                              const struct kernel_fragment_state *state)
+{
+    const struct plan plan = make_plan(program->stages[KERNEL_FRAGMENT].info, state);
+
+    static_assert(_Alignof(struct plan) == 1, "a key has no padding");
+    pthread_mutex_lock(&program->lock);
+
+    struct kernel_fragments *fragments = map_find(&program->fragments, &plan, sizeof(plan));
+
+    if (!fragments) {
+        fragments = malloc(sizeof(*fragments));
+        if (fragments && map_insert(&program->fragments, &plan, sizeof(plan), fragments)) {
+            *fragments = (struct kernel_fragments){.plan = plan, .program = program};
+        } else {
+            free(fragments);
+            fragments = NULL;
+            thread->failed = true;
+        }
+    }
+    pthread_mutex_unlock(&program->lock);
+    return fragments;
+}
+
+bool kernel_fragments_shade(const struct kernel_fragments *fragments)
+{
+    return fragments->plan.shades;
+}
+
+static struct tier_code *shade_code(struct kernel_thread *thread, struct kernel_fragments *fragments, bool blocks)
+{
+    struct tier_code *code = atomic_load_explicit(&fragments->codes[blocks], memory_order_acquire);
+
+    if (LIKELY(code) || thread->failed)
+        return code;
+
+    struct kernel_shade_key key = fragments->plan.shade;
+
+    key.blocks = blocks;
+    code =
+        kernel_program_code(thread, fragments->program, KERNEL_FRAGMENT,
+                            (struct kernel_recipe){.key = &key, .key_bytes = sizeof(key), .build = kernel_build_shade});
+    atomic_store_explicit(&fragments->codes[blocks], code, memory_order_release);
+    return code;
+}
+
+static bool is_covered(kernel_quad quad)
+{
+    uint64_t halves[2];
+
+    memcpy(halves, &quad, sizeof(halves));
+    return (halves[0] | halves[1]) & ((uint64_t)KERNEL_PIXEL_COVERAGE << 32 | KERNEL_PIXEL_COVERAGE);
+}
+
+static void drop_empty_quads(struct kernel_fragment_run *run)
+{
+    kernel_quad *kept = run->quads;
+
+    for (const kernel_quad *quad = kept, *end = quad + run->quad_count; quad < end; quad++) {
+        bool covered = is_covered(*quad);
+
+        *kept = *quad;
+        kept += covered;
+    }
+    run->quad_count = (uint32_t)(kept - run->quads);
+}
+
+static void drop_empty_blocks(struct kernel_fragment_run *run)
+{
+    kernel_quad *kept = run->quads;
+
+    for (const kernel_quad *block = kept, *end = block + run->quad_count; block < end; block += KERNEL_BATCH_QUADS) {
+        const kernel_quad quads[KERNEL_BATCH_QUADS] = {block[0], block[1], block[2], block[3]};
+
+        memcpy(kept, quads, sizeof(quads));
+        kept += is_covered(quads[0] | quads[1] | quads[2] | quads[3]) ? KERNEL_BATCH_QUADS : 0;
+    }
+    run->quad_count = (uint32_t)(kept - run->quads);
+}
+
+/* Padding repeats the last quad without its coverage, so that its addresses are valid. */
+static void fill_last_batch(struct kernel_fragment_run *run)
+{
+    kernel_quad padding = run->quads[run->quad_count - 1] & ~KERNEL_PIXEL_COVERAGE;
+
+    for (uint32_t i = run->quad_count; i % KERNEL_BATCH_QUADS; i++)
+        run->quads[i] = padding;
+}
+
+static uint64_t count_covered(const struct kernel_fragment_run *run, bool samples)
+{
+    uint64_t count = 0;
+
+    for (uint32_t i = 0; i < run->quad_count; i++) {
+        for (uint32_t lane = 0; lane < 4; lane++) {
+            uint32_t coverage = run->quads[i][lane] & KERNEL_PIXEL_COVERAGE;
+
+            /* A hexadecimal digit for each coverage: how many bits it has. */
+            count += samples ? 0x4332322132212110U >> 4 * coverage & 15 : coverage != 0;
+        }
+    }
+    return count;
+}
+
+void kernel_run_fragments(struct kernel_thread *thread, struct kernel_fragments *fragments,
+                          struct kernel_fragment_run *run, bool blocks, struct kernel_fragment_counts *counts)
+{
+    const struct plan *plan = &fragments->plan;
+
+    if (plan->early_tests.samples) {
+        fill_last_batch(run);
+        kernel_run_tests(thread, &plan->early_tests, run, blocks);
+        if (plan->shades)
+            (blocks ? drop_empty_blocks : drop_empty_quads)(run);
+    }
+    if (counts && plan->shade.stage == KERNEL_FRAGMENT)
+        counts->invocations += count_covered(run, plan->shade.per_sample);
+    if (plan->shades && run->quad_count) {
+        fill_last_batch(run);
+        kernel_run(thread, shade_code(thread, fragments, blocks), run, NULL, NULL);
+    }
+    if (counts)
+        counts->samples_passed += count_covered(run, true);
+}

@@ -1,0 +1,197 @@
+/* Builds the vertex kernel. Strides and offsets are data, so only formats and rates make a new one. */
+#include "scoria/kernel/vertex.h"
+
+#include "outputs.h"
+#include "scoria/kernel/texel.h"
+
+struct vertex_key {
+    uint8_t stage, images;
+    uint8_t formats[KERNEL_MAX_ATTRIBUTES];
+    uint8_t per_instance[KERNEL_MAX_ATTRIBUTES / 8];
+};
+
+struct vertex_host {
+    struct kernel_host host;
+    struct kernel_outputs outputs;
+    struct ir_value *index;
+    struct ir_value *attributes[SPIRV_MAX_LOCATIONS * 4];
+};
+
+#define RUN_FIELD(vertex, field) IR_FIELD((vertex)->host.spirv.b, (vertex)->host.run, struct kernel_vertex_run, field)
+
+/* A format of more than two 64-bit channels fills two locations, and the shader may read only the second. */
+static uint32_t locations_to_fetch(const struct kernel_program *program)
+{
+    const struct spirv_interface *inputs = &program->stages[KERNEL_VERTEX].info->inputs;
+    uint32_t read = 0;
+
+    for (uint32_t i = 0; i < KERNEL_MAX_ATTRIBUTES; i++)
+        read |= (uint32_t)(inputs->components[i] != 0) << i;
+    return read | read >> 1;
+}
+
+uint32_t kernel_stream_count(const struct kernel_program *program)
+{
+    uint32_t locations = locations_to_fetch(program);
+
+    return locations ? 32 - (uint32_t)__builtin_clz(locations) : 0;
+}
+
+void kernel_streams_init(struct kernel_stream *streams, const struct kernel_program *program,
+                         const struct kernel_vertex_input *input, const struct kernel_vertex_buffer *buffers,
+                         uint32_t buffer_count)
+{
+    FOR_EACH_BIT (location, locations_to_fetch(program)) {
+        const struct kernel_attribute *attribute = &input->attributes[location];
+        struct kernel_stream *stream = &streams[location];
+
+        *stream = (struct kernel_stream){0};
+        if (!attribute->format || attribute->binding >= buffer_count)
+            continue;
+
+        const struct kernel_vertex_buffer *buffer = &buffers[attribute->binding];
+        uint32_t end_bytes = attribute->offset_bytes + format_at(attribute->format)->block_bytes;
+
+        if (end_bytes > buffer->size_bytes)
+            continue;
+        stream->base = buffer->base + attribute->offset_bytes;
+        stream->stride_bytes = input->strides_bytes[attribute->binding];
+        stream->count = stream->stride_bytes ? (buffer->size_bytes - end_bytes) / stream->stride_bytes + 1 : UINT32_MAX;
+        stream->divisor = input->divisors[attribute->binding];
+    }
+}
+
+static struct ir_value *instance_element(struct vertex_host *vertex, struct ir_value *stream)
+{
+    struct ir_builder *b = vertex->host.spirv.b;
+    struct ir_value *divisor = IR_FIELD(b, stream, struct kernel_stream, divisor);
+    struct ir_value *base = RUN_FIELD(vertex, base_instance);
+    struct ir_value *steps = ir_udiv(b, ir_isub(b, RUN_FIELD(vertex, instance), base), divisor);
+
+    return ir_select(b, ir_ieq_imm(b, divisor, 0), base, ir_iadd(b, base, steps));
+}
+
+static void fetch_attribute(struct vertex_host *vertex, uint32_t location, const struct format *format,
+                            bool per_instance)
+{
+    struct ir_builder *b = vertex->host.spirv.b;
+    struct ir_value *stream = ir_iadd_imm(b, RUN_FIELD(vertex, streams), location * sizeof(struct kernel_stream));
+    struct ir_value *element = per_instance ? instance_element(vertex, stream) : vertex->index;
+    struct ir_access access = {
+        .base = IR_FIELD(b, stream, struct kernel_stream, base),
+        .offset = ir_imul(b, element, IR_FIELD(b, stream, struct kernel_stream, stride_bytes)),
+        .predicate = ir_ult(b, element, IR_FIELD(b, stream, struct kernel_stream, count)),
+        .flags = IR_ACCESS_CONSTANT,
+    };
+    struct kernel_texel texel = kernel_texel_load(b, format, access);
+    struct ir_value *rgba[4];
+    uint32_t word = location * 4;
+
+    kernel_texel_unpack(b, format, &texel, rgba);
+    for (uint32_t i = 0; i < 4 && word < ARRAY_LENGTH(vertex->attributes); i++) {
+        if (ir_bits(rgba[i]) == 32) {
+            vertex->attributes[word++] = rgba[i];
+        } else if (format->channels[i].size_bits) {
+            vertex->attributes[word++] = ir_trunc(b, rgba[i], 32);
+            vertex->attributes[word++] = ir_trunc(b, ir_ushr_imm(b, rgba[i], 32), 32);
+        }
+    }
+}
+
+static struct vertex_host *vertex_of(struct spirv_host *spirv)
+{
+    return CONTAINER_OF(spirv, struct vertex_host, host.spirv);
+}
+
+static struct ir_value *load_input(struct spirv_host *spirv, const struct spirv_io *io)
+{
+    struct vertex_host *vertex = vertex_of(spirv);
+
+    switch (io->built_in) {
+    case SPIRV_NOT_BUILT_IN:
+        return vertex->attributes[io->word] ? vertex->attributes[io->word] : ir_u32(spirv->b, 0);
+    case SpvBuiltInVertexIndex:
+        return vertex->index;
+    case SpvBuiltInInstanceIndex:
+        return RUN_FIELD(vertex, instance);
+    case SpvBuiltInBaseVertex:
+        return RUN_FIELD(vertex, base_vertex);
+    case SpvBuiltInBaseInstance:
+        return RUN_FIELD(vertex, base_instance);
+    case SpvBuiltInDrawIndex:
+        return RUN_FIELD(vertex, draw_index);
+    case SpvBuiltInViewIndex:
+        return vertex->host.program->view_index_is_device_index ? ir_u32(spirv->b, 0) : RUN_FIELD(vertex, view_index);
+    default:
+        return ir_u32(spirv->b, 0);
+    }
+}
+
+static struct ir_value *load_output(struct spirv_host *spirv, const struct spirv_io *io)
+{
+    return kernel_outputs_load(&vertex_of(spirv)->outputs, spirv->b, io);
+}
+
+static void store_output(struct spirv_host *spirv, const struct spirv_io *io, struct ir_value *value)
+{
+    kernel_outputs_store(&vertex_of(spirv)->outputs, spirv->b, io, value);
+}
+
+static bool build_vertex(struct ir_builder *b, const struct kernel_recipe *recipe)
+{
+    const struct vertex_key *key = recipe->key;
+    struct vertex_host vertex = {0};
+
+    kernel_host_init(&vertex.host, b, recipe->context, KERNEL_VERTEX, key->images);
+    vertex.host.spirv.load_input = load_input;
+    vertex.host.spirv.load_output = load_output;
+    vertex.host.spirv.store_output = store_output;
+
+    const struct kernel_linked_stage *stage = vertex.host.stage;
+    struct ir_value *count = RUN_FIELD(&vertex, count);
+    struct kernel_loop loop = kernel_loop_begin(b);
+    struct ir_value *slot = ir_iadd(b, loop.index, ir_lane_id(b));
+
+    vertex.index = ir_load(b, &(struct ir_access){.base = RUN_FIELD(&vertex, indices),
+                                                  .offset = ir_imul_imm(b, slot, sizeof(uint32_t)),
+                                                  .bits = 32,
+                                                  .run_lanes = IR_LANES,
+                                                  .flags = IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES});
+    for (uint32_t i = 0; i < KERNEL_MAX_ATTRIBUTES; i++) {
+        if (key->formats[i])
+            fetch_attribute(&vertex, i, format_at(key->formats[i]), key->per_instance[i / 8] >> i % 8 & 1);
+    }
+    kernel_outputs_init(&vertex.outputs, b, stage);
+
+    /* The lanes past the end repeat a vertex, which only shows if the shader writes memory. */
+    ir_if(b, stage->info->writes_memory ? ir_ult(b, slot, count) : ir_bool(b, true));
+
+    bool emitted = spirv_shader_emit(stage->shader, &vertex.host.spirv);
+
+    ir_endif(b);
+    kernel_outputs_write(&vertex.outputs, b,
+                         (struct ir_access){
+                             .base = kernel_advance(b, RUN_FIELD(&vertex, records),
+                                                    ir_imul_imm(b, loop.index, stage->record.size_bytes)),
+                             .offset = ir_imul_imm(b, ir_lane_id(b), stage->record.size_bytes),
+                             .flags = IR_ACCESS_ALL_LANES,
+                         });
+    kernel_loop_end(b, &loop, IR_LANES, count);
+    return emitted;
+}
+
+struct tier_code *kernel_vertex_code(struct kernel_thread *thread, struct kernel_program *program,
+                                     const struct kernel_vertex_input *input, uint8_t images)
+{
+    struct vertex_key key = {.stage = KERNEL_VERTEX, .images = images};
+
+    FOR_EACH_BIT (location, locations_to_fetch(program)) {
+        const struct kernel_attribute *attribute = &input->attributes[location];
+
+        key.formats[location] = attribute->format;
+        if (attribute->format)
+            key.per_instance[location / 8] |= (input->per_instance >> attribute->binding & 1) << location % 8;
+    }
+    return kernel_program_code(thread, program, KERNEL_VERTEX,
+                               (struct kernel_recipe){.key = &key, .key_bytes = sizeof(key), .build = build_vertex});
+}

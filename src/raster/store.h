@@ -1,0 +1,65 @@
+/* How a scene keeps its primitives.
+ *
+ * Everything lives in one reserved range of addresses, so that 32-bit offsets reach it. Triangles come in groups of up
+ * to 64, and a tile's bin holds a mask for each group that touches it: a mesh costs a few entries for 64 triangles, and
+ * even triangles that each fill the screen cost a quarter of a byte a tile. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "scoria/raster/scene.h"
+
+#define RASTER_GROUP_TRIANGLES 64
+#define RASTER_SUBPIXELS (1 << RASTER_SUBPIXEL_BITS)
+
+/* The start of a record, once it has been projected. */
+struct raster_vertex {
+    _Alignas(16) int32_t x, y; /* in subpixels */
+    float depth, inverse_w;
+};
+
+/* Points and lines are triangles by now. */
+struct raster_triangle {
+    uint32_t vertices[3], provoking; /* offsets of records; clockwise on the screen */
+    uint32_t id;
+    float depth_bias;
+    uint16_t x0, y0, x1, y1; /* the pixels that it may cover */
+};
+
+/* Followed by its triangles, then by its touches. */
+struct raster_group {
+    _Alignas(16) struct raster_group *next;
+    const struct raster_draw *draw;
+    uint64_t back_facing, scissored; /* a bit for each triangle */
+    uint32_t layer, viewport;
+    uint32_t triangle_count, touch_count;
+};
+
+struct raster_touch {
+    uint64_t triangles;
+    uint32_t tile;
+    uint32_t group_offset;
+};
+
+struct raster_scene {
+    uint8_t *base;
+    size_t reserved_bytes;
+    _Atomic size_t used_bytes;
+    uint64_t generation; /* counts resets */
+
+    uint32_t columns, rows;
+    struct raster_chain total;
+
+    /* Once sorted, tile i has the touches from starts[i] up to starts[i + 1]. */
+    struct raster_touch *touches;
+    uint32_t *starts, *busy_tiles;
+    uint32_t busy_count;
+};
+
+/* Aligned to a cache line. Any thread may call it. NULL if the scene is full. */
+void *raster_scene_alloc(struct raster_scene *scene, size_t size_bytes);
+
+static inline const struct raster_triangle *raster_group_triangles(const struct raster_group *group)
+{
+    return (const struct raster_triangle *)(group + 1);
+}
