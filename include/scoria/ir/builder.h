@@ -1,8 +1,9 @@
 /* Builds a function in the IR.
  *
  * A function runs 16 lanes, all active at its start. Control flow switches lanes off. Arithmetic and lane operations
- * ignore that and compute every lane; memory operations, variable stores and breaks heed it. Whether a value is the
- * same in all lanes (uniform) is worked out later: the author of a function never says.
+ * ignore that and compute every lane; memory operations, variable stores and breaks heed it. What a load from memory
+ * or from a variable gives an inactive lane is repeatable but unspecified. Whether a value is the same in all lanes
+ * (uniform) is worked out later: the author of a function never says.
  *
  * No call here fails. When memory runs out or a call is ill-formed, the builder remembers, hands out placeholder
  * values, and ir_builder_finish reports it. Constants are folded and equal expressions shared as they are built. */
@@ -169,13 +170,16 @@ enum ir_access_flags {
     IR_ACCESS_ALL_LANES = 1 << 1,
     /* Other threads may write this memory at any time: the access is never shared, moved or dropped. */
     IR_ACCESS_VOLATILE = 1 << 2,
+    /* With CONSTANT: the load is safe wherever its operands are known, in every lane that passes the predicate, so it
+     * may leave a loop even if control flow would have skipped it. */
+    IR_ACCESS_ANYWHERE = 1 << 3,
 };
 
 /* Each lane accesses `count` consecutive elements of `bits` at base + offset + displacement, at any alignment. */
 struct ir_access {
     struct ir_value *base;      /* 64 bits */
     struct ir_value *offset;    /* 32 bits, signed; NULL is 0 */
-    struct ir_value *predicate; /* NULL is true. A lane that fails it, or is inactive, loads 0 and stores nothing. */
+    struct ir_value *predicate; /* NULL is true. A lane that fails it loads 0 and stores nothing. */
     int32_t displacement_bytes;
     uint8_t bits;  /* 8, 16, 32 or 64 */
     uint8_t count; /* up to IR_MAX_ELEMENTS; 0 is 1 */
