@@ -1,5 +1,9 @@
 # One program per row, from <row>.c, which may hold shaders in its comments.
 api_tests = [
+  'command_buffer',
+  'device',
+  'pipeline',
+  'render_pass',
   'blit',
   'copy',
   'memory',

@@ -1,5 +1,6 @@
 # One program per row, from <row>.c, linked with the layer that it tests and those below.
 unit_tests = {
+  'vk/graphics_state': vk_dep,
   'format/decode': format_dep,
   'format/layout': format_dep,
   'format/table': format_dep,

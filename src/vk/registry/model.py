@@ -101,12 +101,16 @@ class Registry:
         return condition != "0"
 
     def _require(self, owner: ET.Element) -> list[Command]:
-        """Adds what a core version or an extension consists of, and returns its commands."""
+        """Adds what a core version or an extension consists of, and returns the commands whose conditions hold.
+
+        The others get a prototype, since an older vk.xml may lack the condition, but nothing enables them.
+        """
         commands = []
         guard = self._guards.get(owner.get("platform", ""))
         for block in for_vulkan(owner, "require"):
+            declared = [self._add_command(name_of(element), guard) for element in for_vulkan(block, "command")]
             if all(self._holds(block.get(key, "")) for key in ("depends", "feature", "extension")):
-                commands += [self._add_command(name_of(element), guard) for element in for_vulkan(block, "command")]
+                commands += declared
                 for element in for_vulkan(block, "type"):
                     self._add_struct(name_of(element))
         return commands
