@@ -10,6 +10,7 @@ api_tests = [
   'compute',
   'draw',
   'harness_self',
+  'wsi/headless',
 ]
 
 driver_manifest = meson.project_build_root() / 'icd' / 'scoria_icd.json'
@@ -17,6 +18,7 @@ harness_dep = declare_dependency(
   link_with: static_library(
     'harness',
     'harness.c',
+    'process.c',
     c_args: '-DDRIVER_MANIFEST="@0@"'.format(driver_manifest),
     dependencies: [client_dep, cmocka, threads],
   ),
@@ -24,7 +26,18 @@ harness_dep = declare_dependency(
   dependencies: [client_dep, cmocka, threads],
 )
 
+# What a row needs beyond the harness.
+api_needs = {'wsi/x11': x11_libraries}
+if has_x11
+  api_tests += 'wsi/x11'
+endif
+
 foreach name : api_tests
-  program = executable(name.underscorify(), name + '.c', embed_shaders.process(name + '.c'), dependencies: harness_dep)
+  program = executable(
+    name.underscorify(),
+    name + '.c',
+    embed_shaders.process(name + '.c'),
+    dependencies: [harness_dep, api_needs.get(name, [])],
+  )
   test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 300)
 endforeach

@@ -1,0 +1,68 @@
+/* What a window system must do for surfaces and swapchains. Each has one `struct window_system`.
+ *
+ * Every system takes pixels of 32 bits in plain rows, and has finished reading them when `show` returns. So there is no
+ * difference between the present modes, and none waits for a vertical blank. */
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+#include "scoria/base/macros.h"
+
+/* A VkSurfaceKHR is the address of one. It owns nothing, so a swapchain keeps a copy. */
+struct window {
+    const struct window_system *system;
+    void *connection;
+    uintptr_t id;
+};
+
+struct window_facts {
+    VkExtent2D extent; /* WINDOW_ANY_SIZE where the swapchain decides */
+    VkCompositeAlphaFlagsKHR composite_alpha;
+    bool can_present;
+};
+
+#define WINDOW_ANY_SIZE UINT32_MAX
+
+/* The pixels of one swapchain image. */
+struct window_frame {
+    const uint8_t *bytes;
+    uint32_t row_bytes;
+    uintptr_t shared_id; /* the system's name for the memory; 0 if it was not shared */
+};
+
+/* The start of what a system keeps for one swapchain. */
+struct presenter {
+    struct window window;
+    VkExtent2D extent;
+    bool wants_shared_memory;
+};
+
+/* The functions return VK_ERROR_SURFACE_LOST_KHR once the window or its server is gone. All but `describe` are
+ * optional. */
+struct window_system {
+    const char *name;
+    const VkFormat *formats; /* in order of preference */
+    uint32_t format_count;
+    size_t presenter_bytes;
+
+    VkResult (*describe)(const struct window *window, struct window_facts *facts);
+
+    /* Fills in a presenter that is zeroed but for its window and extent. */
+    VkResult (*open)(struct presenter *presenter);
+    void (*close)(struct presenter *presenter);
+
+    /* Offers the file that holds a frame, and takes over `fd`. Returns its shared_id. */
+    uintptr_t (*share)(struct presenter *presenter, int fd);
+    void (*unshare)(struct presenter *presenter, uintptr_t shared_id);
+
+    /* Runs on any one thread at a time. VK_ERROR_OUT_OF_DATE_KHR if the window no longer has the presenter's extent. */
+    VkResult (*show)(struct presenter *presenter, const struct window_frame *frame);
+};
+
+static inline struct window *window_from_surface(VkSurfaceKHR surface)
+{
+    return (struct window *)(uintptr_t)surface;
+}
+
+VkResult surface_create(VkInstance instance, const VkAllocationCallbacks *callbacks, struct window window,
+                        VkSurfaceKHR *surface);
