@@ -4,6 +4,9 @@ unit_tests = {
   'format/decode': format_dep,
   'format/layout': format_dep,
   'format/table': format_dep,
+  'kernel/image': kernel_dep,
+  'kernel/sample': kernel_dep,
+  'kernel/texel': kernel_dep,
 }
 
 foreach name, layer : unit_tests
