@@ -13,6 +13,7 @@ client_sources = files(
   'pipeline.c',
   'resource.c',
   'set.c',
+  'timing.c',
 )
 
 client_include = [include, include_directories('..')]

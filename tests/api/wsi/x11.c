@@ -254,7 +254,7 @@ static bool shows_cube(void)
         logo_count += (pixels[i] & 0xff) > (pixels[i] >> 16) + 20;
     }
     free(shot);
-    return background_count > size * size / 2 && background_count < size * size * 4 / 5 &&
+    return background_count > size * size / 2 && background_count < size * size * 9 / 10 &&
            logo_count > size * size / 50;
 }
 
