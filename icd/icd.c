@@ -12,6 +12,7 @@ EXPORTED VKAPI_ATTR VkResult VKAPI_CALL vk_icdNegotiateLoaderICDInterfaceVersion
     return VK_SUCCESS;
 }
 
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): vk_icd.h misspells the first. */
 EXPORTED VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char *name)
 {
     return instance_physical_device_command(instance_from_handle(instance), name);

@@ -155,7 +155,7 @@ class Registry:
             if member_type in NESTED_STRUCTS:
                 members += self._members(self._types[member_type], f"{prefix}{name}.")
             elif name not in ("sType", "pNext"):
-                declaration = "".join((part.text or "") + (part.tail or "") for part in element if part.tag != "comment")
-                dimensions = "".join(re.findall(r"\[\w+\]", declaration))
+                text = "".join((part.text or "") + (part.tail or "") for part in element if part.tag != "comment")
+                dimensions = "".join(re.findall(r"\[\w+\]", text))
                 members.append(Member(prefix + name, SYNONYMS.get(name, name), member_type, dimensions))
         return members
