@@ -7,6 +7,7 @@ api_tests = [
   'blit',
   'copy',
   'memory',
+  'rasterizer',
   'compute',
   'draw',
   'harness_self',

@@ -1,5 +1,8 @@
 # One program per row, from <row>.c, linked with the layer that it tests and those below.
 unit_tests = {
+  'base/containers': base_dep,
+  'base/settings': base_dep,
+  'base/workers': base_dep,
   'vk/graphics_state': vk_dep,
   'format/decode': format_dep,
   'format/layout': format_dep,
@@ -7,6 +10,8 @@ unit_tests = {
   'kernel/image': kernel_dep,
   'kernel/sample': kernel_dep,
   'kernel/texel': kernel_dep,
+  'raster/assemble': raster_dep,
+  'raster/cover': raster_dep,
 }
 
 foreach name, layer : unit_tests
