@@ -1,11 +1,10 @@
-# Only the weak references of the command table lead to the entry points, so their libraries are linked whole.
+# Only weak references lead to the entry points of extensions, so their libraries are linked whole.
 icd = shared_library(
   'vulkan_scoria',
   'icd.c',
   dependencies: [wsi_dep.as_link_whole(), vk_dep.as_link_whole()],
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-Bsymbolic'],
   link_depends: 'exports.map',
-  override_options: ['b_lundef=false'],
   install: true,
 )
 

@@ -83,3 +83,16 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_GetPhysicalDeviceToolProperties(VkPhysical
     *count = 0;
     return VK_SUCCESS;
 }
+
+/* Fences and semaphores live in the process's memory, so no handle type can share them. */
+VKAPI_ATTR void VKAPI_CALL scoria_GetPhysicalDeviceExternalFenceProperties(
+    VkPhysicalDevice handle, const VkPhysicalDeviceExternalFenceInfo *info, VkExternalFenceProperties *out)
+{
+    *out = (VkExternalFenceProperties){.sType = out->sType, .pNext = out->pNext};
+}
+
+VKAPI_ATTR void VKAPI_CALL scoria_GetPhysicalDeviceExternalSemaphoreProperties(
+    VkPhysicalDevice handle, const VkPhysicalDeviceExternalSemaphoreInfo *info, VkExternalSemaphoreProperties *out)
+{
+    *out = (VkExternalSemaphoreProperties){.sType = out->sType, .pNext = out->pNext};
+}

@@ -95,3 +95,11 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueSubmit(VkQueue queue, uint32_t count,
 {
     return submit(queue_from_handle(queue), count, submits, batch_from_submit, fence);
 }
+
+VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueBindSparse(VkQueue handle, uint32_t count, const VkBindSparseInfo *infos,
+                                                      VkFence fence)
+{
+    struct queue *queue = queue_from_handle(handle);
+
+    return device_error(queue->device, &queue->base.object, VK_ERROR_UNKNOWN, "sparse binding is not supported.");
+}

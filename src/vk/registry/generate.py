@@ -73,8 +73,10 @@ def extension_tables(registry: Registry) -> Iterator[str]:
 
 
 def command_table(registry: Registry) -> Iterator[str]:
+    # A build may leave out a window system, and an extension has commands for features that the device lacks.
     for command in implemented(registry):
-        yield f'__attribute__((weak, visibility("hidden"))) void {symbol(command)}(void);'
+        weak = "weak, " if command.core_minor is None else ""
+        yield f'__attribute__(({weak}visibility("hidden"))) void {symbol(command)}(void);'
     yield "const struct registry_command registry_commands[] = {"
     for name, command in sorted(registry.commands.items()):
         if len(command.extensions) > MAX_EXTENSIONS_PER_COMMAND:
