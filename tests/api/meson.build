@@ -1,5 +1,12 @@
 # One program per row, from <row>.c, which may hold shaders in its comments.
 api_tests = [
+  'descriptors',
+  'device_loss',
+  'pool_modes',
+  'pool_report',
+  'pool_rules',
+  'queries',
+  'sync',
   'command_buffer',
   'device',
   'pipeline',

@@ -3,6 +3,8 @@ unit_tests = {
   'base/containers': base_dep,
   'base/settings': base_dep,
   'base/workers': base_dep,
+  'base/json': base_dep,
+  'pool/heap': pool_dep,
   'vk/graphics_state': vk_dep,
   'format/decode': format_dep,
   'format/layout': format_dep,
