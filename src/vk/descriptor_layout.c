@@ -103,7 +103,7 @@ static struct measurement measure(const VkDescriptorSetLayoutCreateInfo *info)
     if (descriptors > DESCRIPTOR_MAX_PER_SET || info->bindingCount > DESCRIPTOR_MAX_PER_SET)
         return (struct measurement){.objection = "more descriptors than maxPerSetDescriptors"};
     if (inline_bytes > DESCRIPTOR_MAX_PER_SET)
-        return (struct measurement){.objection = "more inline uniform data than maxInlineUniformTotalSize"};
+        return (struct measurement){.objection = "far more inline uniform data than maxInlineUniformTotalSize"};
 
     if (variable && variable->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         result.max_variable_count = (uint32_t)MIN(DESCRIPTOR_MAX_INLINE_BLOCK_BYTES,

@@ -8,6 +8,7 @@
 #include "queue.h"
 #include "registry.h"
 #include "scoria/base/workers.h"
+#include "scoria/pool/report.h"
 
 bool device_has_messengers(const struct device *device)
 {
@@ -106,6 +107,7 @@ static void device_destroy(struct device *device, const VkAllocationCallbacks *c
     if (device->tier)
         tier_destroy(device->tier);
     workers_release();
+    pool_report_write();
     object_finish(&device->base.object);
     host_free(device_callbacks(device, callbacks), device);
 }
