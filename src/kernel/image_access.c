@@ -3,6 +3,19 @@
 
 #include "image_block.h"
 
+struct ir_value *image_descriptor_field(struct ir_builder *b, struct ir_value *descriptor, size_t offset_bytes,
+                                        size_t size_bytes)
+{
+    const struct ir_access field = {
+        .base = descriptor,
+        .displacement_bytes = (int32_t)offset_bytes,
+        .bits = (uint8_t)(8 * size_bytes),
+        .flags = IR_ACCESS_CONSTANT | IR_ACCESS_ANYWHERE,
+    };
+
+    return ir_load(b, &field);
+}
+
 static struct ir_value *level_entry(struct image_access *image, size_t table_offset_bytes, struct ir_value *level)
 {
     struct ir_builder *b = image->b;

@@ -16,7 +16,12 @@ struct image_access {
     struct ir_value *block_request; /* frame memory for decoding, from the first need on */
 };
 
-#define IMAGE_FIELD(access, field) IR_FIELD((access)->b, (access)->source->image, struct kernel_image, field)
+/* A field of a descriptor. Unlike what the descriptor points to, it may be read before it is known to be used. */
+struct ir_value *image_descriptor_field(struct ir_builder *b, struct ir_value *descriptor, size_t offset_bytes,
+                                        size_t size_bytes);
+#define DESCRIPTOR_FIELD(b, descriptor, type, field) \
+    image_descriptor_field(b, descriptor, offsetof(type, field), sizeof(((type *)0)->field))
+#define IMAGE_FIELD(access, field) DESCRIPTOR_FIELD((access)->b, (access)->source->image, struct kernel_image, field)
 
 /* A level, which may differ between lanes. */
 struct image_level {

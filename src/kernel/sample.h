@@ -18,7 +18,7 @@ struct sampling {
     struct ir_value *nearest_lanes;
 };
 
-#define SAMPLER_FIELD(s, field) IR_FIELD((s)->b, (s)->image->source->sampler, struct kernel_sampler, field)
+#define SAMPLER_FIELD(s, field) DESCRIPTOR_FIELD((s)->b, (s)->image->source->sampler, struct kernel_sampler, field)
 
 /* The channels of a texel, or of a mix of texels; NULL where the format has none. */
 struct sample_colour {

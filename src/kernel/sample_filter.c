@@ -103,9 +103,7 @@ static struct ir_value *border_channel(const struct sampling *s, uint32_t channe
     const struct format *format = s->image->plain;
     uint32_t size_bits = format->channels[channel].size_bits;
     uint32_t largest = UINT32_MAX >> (32 - MIN(size_bits, 32U));
-    struct ir_value *value =
-        ir_load_field(b, s->image->source->sampler,
-                      offsetof(struct kernel_sampler, border) + channel * sizeof(uint32_t), sizeof(uint32_t));
+    struct ir_value *value = SAMPLER_FIELD(s, border[channel]);
 
     switch (format->number) {
     case FORMAT_UNORM:

@@ -5,7 +5,8 @@
 #include "scoria/kernel/routine.h"
 #include "scoria/spirv/spirv.h"
 
-/* The descriptors that an operation goes through. The addresses are valid, and uniform. */
+/* The descriptors that an operation goes through. The addresses are uniform, and valid wherever they
+ * have been worked out, even where control flow skips the operation. */
 struct kernel_image_source {
     struct ir_value *thread;  /* struct kernel_thread */
     struct ir_value *image;   /* struct kernel_image */
