@@ -168,6 +168,64 @@ static void compressed_source_is_decoded(void **state)
         assert_int_equal(result[i], i % 2 ? 0xffff0000 : 0xff0000ff);
 }
 
+static void blit_whole(VkCommandBuffer commands, const struct gpu_image *from, const struct gpu_image *to,
+                       VkFilter filter)
+{
+    const VkImageBlit region = whole_of(from, to);
+
+    gpu_barrier(commands);
+    vkCmdBlitImage(commands, from->handle, GENERAL, to->handle, GENERAL, 1, &region, filter);
+}
+
+/* Clears, resolves, halves and stretches an image of a format that has no integers, and gives what is left as floats.
+ */
+static void pass_through(struct gpu *gpu, VkFormat format, const VkClearColorValue *colour, float result[4])
+{
+    struct gpu_image samples =
+        gpu_image(gpu, &(struct gpu_image_info){format, 36, 2, .samples = VK_SAMPLE_COUNT_4_BIT});
+    struct gpu_image resolved = gpu_image_2d(gpu, format, 36, 2), halved = gpu_image_2d(gpu, format, 18, 1);
+    struct gpu_image stretched = gpu_image_2d(gpu, format, 19, 3);
+    struct gpu_image floats = gpu_image_2d(gpu, VK_FORMAT_R32G32B32A32_SFLOAT, 1, 1);
+    VkCommandBuffer commands = gpu_begin(gpu);
+
+    vkCmdClearColorImage(commands, samples.handle, GENERAL, colour, 1, &(VkImageSubresourceRange){COLOUR, 0, 1, 0, 1});
+    gpu_barrier(commands);
+    vkCmdResolveImage(commands, samples.handle, GENERAL, resolved.handle, GENERAL, 1,
+                      &(VkImageResolve){first_layer, {0}, first_layer, {0}, {36, 2, 1}});
+    blit_whole(commands, &resolved, &halved, VK_FILTER_LINEAR);
+    blit_whole(commands, &halved, &stretched, VK_FILTER_LINEAR);
+    gpu_run(gpu, commands);
+    blit_and_read(gpu, &stretched, &floats,
+                  (VkImageBlit){first_layer, {{18, 2, 0}, {19, 3, 1}}, first_layer, {{0}, {1, 1, 1}}},
+                  VK_FILTER_NEAREST, result, 4 * sizeof(float));
+}
+
+/* Every such format holds 0 and 1 exactly, and those are what a missing blue and alpha read as. */
+static void every_blendable_format_keeps_a_colour_through_every_transfer(void **state)
+{
+    static const VkClearColorValue red = {{1, 0, 0, 1}};
+    struct gpu *gpu = test_gpu(NULL);
+    uint32_t count = 0;
+
+    for (VkFormat format = VK_FORMAT_R4G4_UNORM_PACK8; format <= VK_FORMAT_E5B9G9R9_UFLOAT_PACK32; format++) {
+        size_t mark = gpu->owned_count;
+        VkFormatProperties properties;
+        float result[4];
+
+        vkGetPhysicalDeviceFormatProperties(gpu->physical, format, &properties);
+        if (!(properties.optimalTilingFeatures & VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT))
+            continue;
+        pass_through(gpu, format, &red, result);
+        for (size_t c = 0; c < 4; c++) {
+            if (result[c] != red.float32[c])
+                fail_msg("format %d gives %.9g in channel %zu", format, result[c], c);
+        }
+        gpu_release(gpu, mark);
+        count++;
+    }
+    assert_int_equal(count, 77);
+}
+
 /* glsl samples.comp
 layout(local_size_x = 4) in;
 layout(binding = 0, r32f) uniform image2DMS image;
@@ -209,4 +267,5 @@ API_MAIN(API_TEST(mirroring_either_side_mirrors_and_both_does_not), API_TEST(lar
          API_TEST(next_mip_level_is_the_mean_of_each_square_in_each_layer), API_TEST(srgb_is_filtered_as_light),
          API_TEST(depth_of_a_volume_is_filtered_too), API_TEST(integers_are_clamped_to_the_destination),
          API_TEST(stretched_depth_keeps_every_bit), API_TEST(compressed_source_is_decoded),
+         API_TEST(every_blendable_format_keeps_a_colour_through_every_transfer),
          API_TEST(copied_samples_resolve_to_their_mean))

@@ -6,6 +6,7 @@ unit_tests = {
   'base/json': base_dep,
   'pool/heap': pool_dep,
   'vk/graphics_state': vk_dep,
+  'engine/surface': engine_dep,
   'format/decode': format_dep,
   'format/layout': format_dep,
   'format/table': format_dep,
