@@ -14,9 +14,11 @@
 
 /* The start of a record, once it has been projected. */
 struct raster_vertex {
-    _Alignas(16) int32_t x, y; /* in subpixels */
+    int32_t x, y; /* in subpixels */
     float depth, inverse_w;
 };
+
+static_assert(sizeof(struct raster_vertex) == KERNEL_POSITION_WORDS * sizeof(uint32_t), "it replaces the position");
 
 /* Points and lines are triangles by now. */
 struct raster_triangle {
