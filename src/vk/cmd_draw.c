@@ -105,7 +105,8 @@ static bool update_draw_state(struct command_buffer *cmd, const struct graphics_
     return next->vertex_buffers && next->resources;
 }
 
-static const struct engine_draw_state *take_snapshot(struct command_buffer *cmd)
+/* Out of line, so that a draw after no change saves no registers for it. */
+__attribute__((noinline)) static const struct engine_draw_state *take_snapshot(struct command_buffer *cmd)
 {
     struct graphics_bindings *graphics = &cmd->graphics;
 

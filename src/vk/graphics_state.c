@@ -143,26 +143,48 @@ void graphics_template_seal(struct graphics_template *state)
     derive(&state->values, &state->values.fixed);
 }
 
-/* Each byte from `dynamic` where the mask has ones, else from `values`. */
-static ALWAYS_INLINE void blend(void *restrict out, const void *values, const void *dynamic, const void *mask,
-                                size_t size_bytes)
+/* States are short and handled at every draw, so these work inline, and all in the same blocks: a load that spans two
+ * recent stores would stall. The last block overlaps the one before it, so that there is no tail. */
+typedef uint64_t block __attribute__((vector_size(16), aligned(1)));
+
+#define BLOCK_AT(state, next, size_bytes) (*(block *)((uint8_t *)(state) + MIN(next, (size_bytes) - sizeof(block))))
+
+/* Each bit from `dynamic` where the mask has a one, else from `values`. */
+static ALWAYS_INLINE void blend(void *out, const void *values, const void *dynamic, const void *mask, size_t size_bytes)
 {
-    typedef uint8_t block __attribute__((vector_size(16), aligned(1)));
+#pragma GCC unroll 32
+    for (size_t i = 0; i < size_bytes; i += sizeof(block)) {
+        block chosen = BLOCK_AT(mask, i, size_bytes);
 
-    /* The last block overlaps the one before it, so that there is no tail. */
-    for (size_t next = 0; next < size_bytes; next += sizeof(block)) {
-        size_t at = MIN(next, size_bytes - sizeof(block));
-        block chosen = *(const block *)((const uint8_t *)mask + at);
-
-        *(block *)((uint8_t *)out + at) = (*(const block *)((const uint8_t *)dynamic + at) & chosen) |
-                                          (*(const block *)((const uint8_t *)values + at) & ~chosen);
+        BLOCK_AT(out, i, size_bytes) =
+            (BLOCK_AT(dynamic, i, size_bytes) & chosen) | (BLOCK_AT(values, i, size_bytes) & ~chosen);
     }
+}
+
+static ALWAYS_INLINE bool differ(const void *a, const void *b, size_t size_bytes)
+{
+    block difference = {0};
+
+#pragma GCC unroll 32
+    for (size_t i = 0; i < size_bytes; i += sizeof(block))
+        difference |= BLOCK_AT(a, i, size_bytes) ^ BLOCK_AT(b, i, size_bytes);
+    return difference[0] | difference[1];
 }
 
 static ALWAYS_INLINE const void *reuse_or_copy(const void *last, const void *fresh, size_t size_bytes,
                                                struct arena *arena)
 {
-    return last && memcmp(last, fresh, size_bytes) == 0 ? last : arena_copy(arena, fresh, size_bytes);
+    if (last && !differ(last, fresh, size_bytes))
+        return last;
+
+    void *copy = arena_alloc(arena, size_bytes);
+
+    if (!copy)
+        return NULL;
+#pragma GCC unroll 32
+    for (size_t i = 0; i < size_bytes; i += sizeof(block))
+        BLOCK_AT(copy, i, size_bytes) = BLOCK_AT(fresh, i, size_bytes);
+    return copy;
 }
 
 static const struct engine_fixed_state *apply_fixed(const struct graphics_template *state,
@@ -174,7 +196,8 @@ static const struct engine_fixed_state *apply_fixed(const struct graphics_templa
     if (!(state->dynamic_parts & GRAPHICS_FIXED))
         return &state->values.fixed;
     blend(&fixed, &state->values.fixed, &dynamic->fixed, &state->dynamic.fixed, sizeof(fixed));
-    derive(&state->values, &fixed);
+    if (GRAPHICS_IS_DYNAMIC(state, fixed.multisample.samples) || GRAPHICS_IS_DYNAMIC(state, fixed.raster.depth_clamp))
+        derive(&state->values, &fixed);
     return reuse_or_copy(last, &fixed, sizeof(fixed), arena);
 }
 
@@ -203,10 +226,13 @@ static const struct raster_viewports *apply_viewports(const struct graphics_temp
     const VkViewport *viewports = IN_FORCE(viewports.viewports);
     const VkRect2D *scissors = IN_FORCE(viewports.scissors);
 #undef IN_FORCE
-    size_t used = MAX(count, 1);
+    uint32_t used = MAX(count, 1);
+    bool same = last && last->count == count;
 
-    if (last && last->count == count && memcmp(last->viewports, viewports, used * sizeof(*viewports)) == 0 &&
-        memcmp(last->scissors, scissors, used * sizeof(*scissors)) == 0)
+    for (uint32_t i = 0; same && i < used; i++)
+        same = !differ(&last->scissors[i], &scissors[i], sizeof(*scissors)) &&
+               !differ(&last->viewports[i], &viewports[i], sizeof(*viewports));
+    if (same)
         return last;
 
     struct raster_viewports *fresh = arena_alloc(arena, sizeof(*fresh));
@@ -214,8 +240,10 @@ static const struct raster_viewports *apply_viewports(const struct graphics_temp
     if (!fresh)
         return NULL;
     fresh->count = count;
-    memcpy(fresh->viewports, viewports, used * sizeof(*viewports));
-    memcpy(fresh->scissors, scissors, used * sizeof(*scissors));
+    for (uint32_t i = 0; i < used; i++) {
+        fresh->viewports[i] = viewports[i];
+        fresh->scissors[i] = scissors[i];
+    }
     return fresh;
 }
 
