@@ -19,6 +19,7 @@ api_tests = [
   'draw',
   'harness_self',
   'wsi/headless',
+  'views',
 ]
 
 driver_manifest = meson.project_build_root() / 'icd' / 'scoria_icd.json'
