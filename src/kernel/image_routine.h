@@ -3,5 +3,5 @@
 
 #include "scoria/kernel/image.h"
 
-void image_routine_call(struct ir_builder *b, const struct kernel_image_source *source, const struct spirv_image_op *op,
-                        struct ir_value *results[4]);
+void image_routine_call(struct ir_builder *b, const struct kernel_image_source *source,
+                        const struct spirv_image_op *given, struct ir_value *results[4]);

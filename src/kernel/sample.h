@@ -121,8 +121,8 @@ bool sample_is_unscaled(const struct sampling *s);
 struct sample_colour sample_mix(const struct sampling *s, struct sample_colour first, struct sample_colour second,
                                 struct ir_value *weight);
 
-/* Filters within a level; NULL is the first. A gather gives its four results in place of the channels. */
-struct sample_colour sample_filter(const struct sampling *s, const struct sample_point *point, struct ir_value *level);
+/* Filters within level `number`; NULL is 0. A gather gives its four results in place of the channels. */
+struct sample_colour sample_filter(const struct sampling *s, const struct sample_point *point, struct ir_value *number);
 
 /* A colour that some lanes replace under control flow. */
 struct sample_colour_var {

@@ -49,7 +49,7 @@ static uint64_t largest_unsigned(uint32_t size_bits)
 
 static uint32_t largest_signed(uint32_t size_bits)
 {
-    return (1U << (size_bits - 1)) - 1;
+    return (uint32_t)(largest_unsigned(size_bits) >> 1);
 }
 
 /* ---- Memory. */
