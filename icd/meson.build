@@ -44,4 +44,6 @@ if spirv_tools.found()
     link_args: '-Wl,--exclude-libs,ALL',
     install: true,
   )
+if jit_enabled
+  jit_module = shared_module('scoria_jit', dependencies: [jit_dep], install: true)
 endif

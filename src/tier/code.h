@@ -48,6 +48,7 @@ struct tier_compiler {
     pthread_t thread;
     bool started, stopping;
     atomic_bool unavailable;
+    uint64_t failure_count;
     struct tier_code *waiting;
 };
 

@@ -1,4 +1,5 @@
-/* The first failure of any kind ends compiling on the device, with one warning. The interpreter gives the same bits. */
+/* The queue of hot codes and the thread that compiles them. No failure here is an error, since the interpreter gives
+ * the same bits; the first gets a warning. */
 #include "compiler.h"
 
 #include <stdlib.h>
@@ -37,6 +38,20 @@ static void give_up(struct tier_compiler *compiler, const char *cause)
                     cause);
 }
 
+static void install(struct tier_code *code, const struct jit_result *result, uint64_t start_ns)
+{
+    const char *error = loader_load(&code->machine_code, result->object, result->object_bytes, JIT_FUNCTION_SYMBOL);
+
+    if (error) {
+        give_up(&code->tier->compiler, error);
+        return;
+    }
+    log_message(LOG_DEBUG, "compiled %s: %u steps to %zu bytes in %.1f ms.", code->name, code->program->step_count,
+                code->machine_code.entry_bytes, (double)(clock_now_ns() - start_ns) / 1e6);
+    tier_dump_machine_code(code, result->assembly);
+    atomic_store_explicit(&code->function, (jit_function *)code->machine_code.entry, memory_order_release);
+}
+
 static void compile(struct tier_code *code)
 {
     static interp_evaluator *const evaluators[] = CPU_VARIANTS(interp_evaluate);
@@ -46,18 +61,14 @@ static void compile(struct tier_code *code)
     struct jit_result result = {0};
     uint64_t start_ns = clock_now_ns();
     enum jit_outcome outcome = jit_module_compile(&request, &result);
-    const char *error = outcome == JIT_FAILED ? result.error : NULL;
 
     if (outcome == JIT_COMPILED)
-        error = loader_load(&code->machine_code, result.object, result.object_bytes, JIT_FUNCTION_SYMBOL);
-    if (error && !code->abandoned)
-        give_up(&tier->compiler, error);
-    if (outcome == JIT_COMPILED && !error) {
-        atomic_store_explicit(&code->function, (jit_function *)code->machine_code.entry, memory_order_release);
-        log_message(LOG_DEBUG, "compiled %s: %u steps to %zu bytes in %.1f ms.", code->name, code->program->step_count,
-                    code->machine_code.entry_bytes, (double)(clock_now_ns() - start_ns) / 1e6);
-        tier_dump_machine_code(code, result.assembly);
-    }
+        install(code, &result, start_ns);
+    else if (outcome == JIT_MISSING)
+        give_up(&tier->compiler, result.error);
+    else if (outcome == JIT_FAILED && !code->abandoned)
+        log_message(tier->compiler.failure_count++ ? LOG_INFO : LOG_WARNING,
+                    "cannot compile %s, so it stays in the slower interpreter: %s.", code->name, result.error);
     free(result.object);
     free(result.assembly);
 }

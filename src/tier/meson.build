@@ -28,3 +28,5 @@ tier_dep = declare_dependency(
   link_with: static_library('tier', tier_sources, link_with: interpreters, dependencies: [ir_dep]),
   dependencies: [ir_dep],
 )
+
+subdir('jit')

@@ -120,7 +120,7 @@ static enum jit_outcome compile(const struct jit_request *request, struct jit_re
         return JIT_EXITING;
     if (!module) {
         memcpy(result->error, load_error, sizeof(load_error));
-        return JIT_FAILED;
+        return JIT_MISSING;
     }
 
     bool compiled = module->compile(request, result);

@@ -10,7 +10,8 @@ void jit_module_pin_driver(void);
 
 enum jit_outcome {
     JIT_COMPILED,
-    JIT_FAILED,  /* the result's error says why */
+    JIT_FAILED,  /* for this program; the result's error says why */
+    JIT_MISSING, /* likewise, for every program */
     JIT_EXITING, /* the process is ending */
 };
 
