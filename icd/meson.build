@@ -44,6 +44,8 @@ if spirv_tools.found()
     link_args: '-Wl,--exclude-libs,ALL',
     install: true,
   )
+endif
+
 if jit_enabled
   jit_module = shared_module('scoria_jit', dependencies: [jit_dep], install: true)
 endif
