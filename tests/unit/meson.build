@@ -1,4 +1,13 @@
 tier_test_dep = declare_dependency(dependencies: [tier_dep], compile_args: '-DSCORIA_HAS_JIT=@0@'.format(jit_enabled.to_int()))
+ir_test_sources = files('ir/runner.c', 'ir/script_build.c', 'ir/script_generate.c', 'ir/script_run.c')
+ir_test_dep = declare_dependency(
+  link_with: static_library('ir_test', ir_test_sources, dependencies: [tier_dep, cmocka]),
+  dependencies: [tier_dep],
+)
+ir_failing_dep = declare_dependency(
+  link_args: '-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free',
+  dependencies: [ir_test_dep],
+)
 
 # One program per row, from <row>.c, linked with the layer that it tests and those below.
 unit_tests = {
@@ -12,6 +21,13 @@ unit_tests = {
   'format/decode': format_dep,
   'format/layout': format_dep,
   'format/table': format_dep,
+  'ir/builder': ir_test_dep,
+  'ir/check': ir_test_dep,
+  'ir/math': ir_test_dep,
+  'ir/out_of_memory': ir_failing_dep,
+  'ir/passes': ir_test_dep,
+  'ir/random': ir_test_dep,
+  'ir/scale': ir_test_dep,
   'kernel/image': kernel_dep,
   'kernel/sample': kernel_dep,
   'kernel/texel': kernel_dep,
