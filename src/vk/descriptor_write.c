@@ -36,7 +36,9 @@ static ALWAYS_INLINE void write_as(uint8_t *descriptors, uint32_t size_bytes, co
     struct source source = source_of(write, type);
 
     /* A write to immutable samplers alone may come with no structures. */
-    for (uint32_t left = source.first ? write->descriptorCount : 0;;) {
+    if (UNLIKELY(!source.first))
+        return;
+    for (uint32_t left = write->descriptorCount;;) {
         struct descriptor_run run = descriptor_run_within(descriptor_cursor_run(&cursor, left), size_bytes);
 
         if (UNLIKELY(!run.count))
