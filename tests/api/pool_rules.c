@@ -368,6 +368,23 @@ static void a_variable_set_takes_memory_for_the_count_it_asked_for(void **state)
     assert_in_range(meter.live_bytes - before_bytes, 1000, 256 << 10);
 }
 
+static void unused_and_small_pools_cost_under_1_kib(void **state)
+{
+    struct gpu *gpu = metered_gpu();
+    VkDescriptorSetLayout layout = LAYOUT(gpu, {TYPE(UNIFORM_BUFFER), 1});
+    size_t before_bytes = meter.live_bytes;
+
+    POOL(gpu, CAN_FREE, 1000000, {TYPE(COMBINED_IMAGE_SAMPLER), 1000000});
+    assert_in_range(meter.live_bytes - before_bytes, 1, 1024);
+    before_bytes = meter.live_bytes;
+
+    VkDescriptorPool pool = POOL(gpu, CAN_FREE, 1, {TYPE(UNIFORM_BUFFER), 1});
+
+    test_free_set(gpu, pool, gpu_set_allocate(gpu, pool, layout));
+    gpu_set_allocate(gpu, pool, layout);
+    assert_in_range(meter.live_bytes - before_bytes, 1, 1024);
+}
+
 static void layouts_that_come_and_go_leave_nothing_behind(void **state)
 {
     struct gpu *gpu = metered_gpu();
@@ -428,5 +445,5 @@ API_MAIN(API_TEST(exactly_max_sets_fit), API_TEST(exactly_the_budget_of_each_typ
          API_TEST(a_bad_free_is_reported_and_changes_nothing), API_TEST(a_new_set_has_none_of_an_old_sets_private_data),
          API_TEST(the_support_query_agrees_with_creation),
          API_TEST(a_variable_set_takes_memory_for_the_count_it_asked_for),
-         API_TEST(layouts_that_come_and_go_leave_nothing_behind),
+         API_TEST(unused_and_small_pools_cost_under_1_kib), API_TEST(layouts_that_come_and_go_leave_nothing_behind),
          API_TEST(a_batch_that_the_host_cannot_hold_consumes_nothing))
