@@ -135,15 +135,33 @@ static VkPipelineLayout layout_for(struct gpu *gpu, const struct gpu_set *set)
     return gpu_pipeline_layout(gpu, set ? &set->layout : NULL, set ? 1 : 0);
 }
 
-void gpu_dispatch(struct gpu *gpu, const struct gpu_shader *shader, const struct gpu_set *set, uint32_t groups_x,
-                  uint32_t groups_y, uint32_t groups_z)
+VkCommandBuffer gpu_record_dispatch(struct gpu *gpu, const struct gpu_shader *shader, const struct gpu_set *set,
+                                    uint32_t groups_x, uint32_t groups_y, uint32_t groups_z)
 {
     struct gpu_pipeline pipeline = gpu_compute_pipeline(gpu, layout_for(gpu, set), shader, NULL);
     VkCommandBuffer commands = gpu_begin(gpu);
 
     gpu_bind(commands, &pipeline, set ? set->handle : VK_NULL_HANDLE);
     vkCmdDispatch(commands, groups_x, groups_y, groups_z);
-    gpu_run(gpu, commands);
+    return commands;
+}
+
+VkCommandBuffer gpu_record_draw(struct gpu *gpu, const struct gpu_pass *pass, const struct gpu_pipeline *pipeline,
+                                VkDescriptorSet set, uint32_t vertex_count)
+{
+    VkCommandBuffer commands = gpu_begin(gpu);
+
+    gpu_begin_pass(commands, pass);
+    gpu_bind(commands, pipeline, set);
+    vkCmdDraw(commands, vertex_count, 1, 0, 0);
+    vkCmdEndRendering(commands);
+    return commands;
+}
+
+void gpu_dispatch(struct gpu *gpu, const struct gpu_shader *shader, const struct gpu_set *set, uint32_t groups_x,
+                  uint32_t groups_y, uint32_t groups_z)
+{
+    gpu_run(gpu, gpu_record_dispatch(gpu, shader, set, groups_x, groups_y, groups_z));
 }
 
 void gpu_draw(struct gpu *gpu, const struct gpu_pass *pass, const struct gpu_shader *vertex,
@@ -154,11 +172,6 @@ void gpu_draw(struct gpu *gpu, const struct gpu_pass *pass, const struct gpu_sha
     gpu_graphics_init(gpu, &graphics, layout_for(gpu, set), pass, vertex, fragment);
 
     struct gpu_pipeline pipeline = gpu_graphics_pipeline(gpu, &graphics);
-    VkCommandBuffer commands = gpu_begin(gpu);
 
-    gpu_begin_pass(commands, pass);
-    gpu_bind(commands, &pipeline, set ? set->handle : VK_NULL_HANDLE);
-    vkCmdDraw(commands, vertex_count, 1, 0, 0);
-    vkCmdEndRendering(commands);
-    gpu_run(gpu, commands);
+    gpu_run(gpu, gpu_record_draw(gpu, pass, &pipeline, set ? set->handle : VK_NULL_HANDLE, vertex_count));
 }

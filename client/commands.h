@@ -28,6 +28,12 @@ void gpu_begin_pass(VkCommandBuffer commands, const struct gpu_pass *pass);
 void gpu_bind(VkCommandBuffer commands, const struct gpu_pipeline *pipeline, VkDescriptorSet set);
 void gpu_push(VkCommandBuffer commands, const struct gpu_pipeline *pipeline, const void *data, uint32_t size_bytes);
 
+/* Each of these begins a command buffer with one dispatch, or one pass of one draw, and leaves it open. */
+VkCommandBuffer gpu_record_dispatch(struct gpu *gpu, const struct gpu_shader *shader, const struct gpu_set *set,
+                                    uint32_t groups_x, uint32_t groups_y, uint32_t groups_z);
+VkCommandBuffer gpu_record_draw(struct gpu *gpu, const struct gpu_pass *pass, const struct gpu_pipeline *pipeline,
+                                VkDescriptorSet set, uint32_t vertex_count);
+
 /* Each of these makes a pipeline with the defaults, runs it once and waits. `set` may be NULL. */
 void gpu_dispatch(struct gpu *gpu, const struct gpu_shader *shader, const struct gpu_set *set, uint32_t groups_x,
                   uint32_t groups_y, uint32_t groups_z);

@@ -16,6 +16,7 @@ api_tests = [
   'memory',
   'rasterizer',
   'compute',
+  'determinism',
   'draw',
   'harness_self',
   'wsi/headless',
@@ -36,7 +37,10 @@ harness_dep = declare_dependency(
 )
 
 # What a row needs beyond the harness.
-api_needs = {'wsi/x11': x11_libraries}
+api_needs = {
+  'determinism': [base_dep, scene_dep],
+  'wsi/x11': x11_libraries,
+}
 if has_x11
   api_tests += 'wsi/x11'
 endif
