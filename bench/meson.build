@@ -1,0 +1,23 @@
+# From cases/<row>.c, which may hold shaders in its comments. They are listed in this order.
+bench_cases = [
+  'startup',
+  'first_frame',
+  'new_pipeline',
+  'submit',
+  'small_draws',
+  'blend',
+  'trilinear',
+  'triangles',
+  'scene',
+  'ray_march',
+  'matrix_product',
+  'n_body',
+  'saxpy',
+]
+
+bench_sources = []
+foreach name : bench_cases
+  bench_sources += ['cases' / name + '.c', embed_shaders.process('cases' / name + '.c')]
+endforeach
+
+executable('bench', 'inputs.c', 'main.c', bench_sources, dependencies: scene_dep)

@@ -1,0 +1,48 @@
+"""bench/compare.py against a mock program, which prints what its "manifest" holds."""
+
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+COMPARE = Path(__file__).resolve().parents[2] / "bench/compare.py"
+PROGRAM = """#!/bin/sh
+[ $# = 0 ] && printf 'work\\t3\\tSome work\\n' && exit
+basename "$VK_DRIVER_FILES" >>turns
+seconds=$(cat "$VK_DRIVER_FILES")
+[ "$seconds" = wrong ] && echo "wrong output" >&2 && exit 1
+echo '{"seconds": '"$seconds"', "peak_kib": 1, "is_cold": false}'
+"""
+
+
+def compare(**drivers: str) -> tuple[int, str, str]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for file, text in {"program": PROGRAM, **drivers}.items():
+            (folder / file).write_text(text)
+        (folder / "program").chmod(0o755)
+        command = [sys.executable, str(COMPARE), "--program=program", "--rounds=2", "--driver", *drivers]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        return done.returncode, " ".join(done.stdout.split()), "".join((folder / "turns").read_text().split())
+
+
+class Compare(unittest.TestCase):
+    def test_ratio_is_to_the_fastest_peer_and_drivers_take_turns(self) -> None:
+        status, output, turns = compare(a="0.002", b="0.008", c="1.5")
+        self.assertIn("| work | 2 ms | 8 ms | 1.5 s | 4.00x | 3x met |", output)
+        self.assertEqual((status, turns), (0, "cbabac"))
+
+    def test_peer_with_wrong_output_does_not_count(self) -> None:
+        status, output, _ = compare(a="0.002", b="wrong", c="0.004")
+        self.assertIn("| work | 2 ms | failed | 4 ms | 2.00x | 3x missed |", output)
+        self.assertEqual(status, 0)
+
+    def test_own_wrong_output_gives_no_ratio_and_fails(self) -> None:
+        status, output, _ = compare(a="wrong", b="0.004")
+        self.assertIn("| work | failed | 4 ms | | | work on a: exit status 1. wrong output", output)
+        self.assertEqual(status, 1)
+
+
+if __name__ == "__main__":
+    unittest.main()
