@@ -1,7 +1,9 @@
 /* Neither the module nor LLVM is ever unloaded: that would free little, and the next device would wait for them again.
  *
- * exit() destroys LLVM's static objects while other threads still run. Its handlers run newest first, so one that waits
- * for the compiles in progress is registered anew whenever LLVM may have added its own. */
+ * exit() destroys LLVM's static objects while other threads still run, so it has to wait for the compiles in progress
+ * first. Only the exiting thread's own destructors are sure to come before LLVM's, and the main thread gets one. For
+ * other threads there is a handler, registered anew whenever LLVM may have added its own, since the newest runs first.
+ */
 #include "module.h"
 
 #include <dlfcn.h>
@@ -31,6 +33,23 @@ static void guard_exit(void)
 {
     if (atexit(wait_for_users))
         exiting = true;
+}
+
+/* glibc's way to run the destructor of a C++ thread_local. It keeps the library that holds `symbol` loaded. */
+extern int at_thread_exit(void (*destructor)(void *), void *argument, void *symbol) __asm__("__cxa_thread_atexit_impl")
+    __attribute__((weak));
+
+static void on_main_thread_exit(void *unused)
+{
+    wait_for_users();
+}
+
+void jit_module_watch_exit(void)
+{
+    static atomic_bool watching;
+
+    if (!watching && at_thread_exit && gettid() == getpid())
+        watching = !at_thread_exit(on_main_thread_exit, NULL, load_error);
 }
 
 /* The file that holds this code: the driver, or a program that it is linked into. */

@@ -28,6 +28,8 @@ struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
         return NULL;
     *tier = (struct tier){.interpret = runners[isa], .jit = jit, .isa = isa};
     tier_compiler_init(&tier->compiler);
+    if (jit != SETTING_JIT_OFF)
+        jit_module_watch_exit();
     return tier;
 }
 

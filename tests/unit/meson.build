@@ -34,6 +34,8 @@ unit_tests = {
   'raster/assemble': raster_dep,
   'raster/cover': raster_dep,
   'tier/arithmetic': tier_test_dep,
+  'tier/compiler': tier_test_dep,
+  'tier/flow': tier_test_dep,
   'tier/memory': tier_test_dep,
 }
 
