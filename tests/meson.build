@@ -1,3 +1,4 @@
 subdir('unit')
 subdir('api')
 subdir('tools')
+subdir('fuzz')

@@ -53,7 +53,8 @@ struct ir_value **pointer_load(struct translator *t, const struct pointer *point
     return scalars;
 }
 
-void pointer_store(struct translator *t, const struct pointer *pointer, struct ir_value *const *scalars, uint32_t count)
+static void store(struct translator *t, const struct pointer *pointer, struct ir_value *const *scalars, uint32_t count,
+                  uint32_t value_id)
 {
     struct pointer opened = pointer_opened(t, pointer);
 
@@ -64,6 +65,7 @@ void pointer_store(struct translator *t, const struct pointer *pointer, struct i
                 "the value is not of the type that is pointed to");
     switch (opened.kind) {
     case POINTER_SLOTS:
+        slots_note_store(t, &opened, value_id);
         slots_store(t, &opened, scalars);
         break;
     case POINTER_VERTICES:
@@ -80,6 +82,20 @@ void pointer_store(struct translator *t, const struct pointer *pointer, struct i
     default:
         spirv_fail(t, "nothing can be stored through this pointer");
     }
+}
+
+void pointer_store(struct translator *t, const struct pointer *pointer, struct ir_value *const *scalars, uint32_t count)
+{
+    store(t, pointer, scalars, count, 0);
+}
+
+void pointer_store_id(struct translator *t, const struct pointer *pointer, uint32_t value_id)
+{
+    const struct value *value = value_of_id(t, value_id);
+    uint32_t count = value->type->scalar_count;
+
+    REQUIRE(t, pointer->pointee->kind == value->type->kind, "the value is not of the type that is pointed to");
+    store(t, pointer, value_scalars(t, value, count), count, value_id);
 }
 
 /* The pointer, with the optional memory operands at `mask_index` applied. */
@@ -103,10 +119,8 @@ void translate_load(struct translator *t)
 void translate_store(struct translator *t)
 {
     struct pointer pointer = qualified_pointer(t, 0, 2);
-    const struct value *value = operand_value(t, 1);
 
-    REQUIRE(t, pointer.pointee->kind == value->type->kind, "the value is not of the type that is pointed to");
-    pointer_store(t, &pointer, value_scalars(t, value, value->type->scalar_count), value->type->scalar_count);
+    pointer_store_id(t, &pointer, operand_word(t, 1));
 }
 
 void translate_copy_memory(struct translator *t)

@@ -27,8 +27,10 @@ static bool is_read_only(const struct pointer *pointer)
 /* Programs bind one buffer both read-only and writable without saying Aliased, so NonWritable alone proves little. */
 static uint8_t access_flags(const struct translator *t, const struct pointer *pointer)
 {
+    /* A descriptor may be stale where the shader does not reach it, but the push constants are always there. */
     if (is_read_only(pointer))
-        return IR_ACCESS_CONSTANT;
+        return IR_ACCESS_CONSTANT |
+               (pointer->variable->pointer_type->storage_class == SpvStorageClassPushConstant ? IR_ACCESS_ANYWHERE : 0);
     if (pointer->decorations & (DECORATION_BIT(Volatile) | DECORATION_BIT(Coherent)))
         return pointer->is_workgroup ? 0 : IR_ACCESS_VOLATILE;
     if ((pointer->decorations & DECORATION_BIT(NonWritable)) && !t->is_trial &&
@@ -50,8 +52,13 @@ static struct ir_value *count_fitting(struct ir_builder *b, struct ir_value *siz
 static void bound(struct ir_builder *b, struct pointer pointer, uint32_t end_bytes, struct ir_access *access)
 {
     struct ir_value *fits;
+    uint64_t size_bytes;
 
-    if (pointer.index && !pointer.offset) {
+    if (!pointer.index && ir_as_const(pointer.size_bytes, &size_bytes) &&
+        (uint64_t)pointer.span + end_bytes <= size_bytes) {
+        access->offset = pointer.offset;
+        fits = NULL;
+    } else if (pointer.index && !pointer.offset) {
         access->offset = ir_imul_imm(b, pointer.index, pointer.index_stride);
         fits = ir_ult(b, pointer.index, count_fitting(b, pointer.size_bytes, pointer.index_stride, end_bytes));
     } else if (pointer.offset) {

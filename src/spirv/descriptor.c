@@ -26,7 +26,14 @@ static bool suits(const struct variable *variable, const struct spirv_image_op *
            type->multisampled == op->multisampled;
 }
 
-/* NULL if it is not known. An undefined handle counts as that, and then matches no variable. */
+static bool is_constant(struct ir_value *const *handle)
+{
+    uint64_t id;
+
+    return ir_as_const(handle[HANDLE_VARIABLE], &id);
+}
+
+/* NULL if it is not known, or if the handle is undefined. */
 static const struct variable *named_variable(const struct translator *t, struct ir_value *const *handle,
                                              const struct spirv_image_op *op, bool as_sampler)
 {
@@ -103,6 +110,11 @@ void descriptors_run_image_op(struct translator *t, struct spirv_image_op *op, s
 
     if (known_image && (known_sampler || !sampler)) {
         run(t, &choice, known_image, known_sampler, results);
+        return;
+    }
+    if ((!known_image && is_constant(image)) || (sampler && !known_sampler && is_constant(sampler))) {
+        for (uint32_t i = 0; i < RESULT_COUNT; i++)
+            results[i] = ir_const(t->b, op->texel_bits, 0);
         return;
     }
     t->chose_descriptors = true;

@@ -113,7 +113,7 @@ struct block {
     bool is_loop, is_join;
     struct block **joins; /* those that it dominates immediately, in order; the first few are inside its loop */
     uint32_t join_count, inner_join_count;
-    uint32_t position, scope_end; /* its values are at hand in the blocks from the one up to the other */
+    uint32_t position, scope_end; /* it encloses the blocks from the one up to the other */
 };
 
 struct function {
@@ -135,9 +135,11 @@ enum definition_kind {
 };
 
 struct definition {
-    uint8_t kind;      /* enum definition_kind */
-    bool in_frame;     /* of a variable: it is indexed too widely to stay in registers */
-    uint32_t last_use; /* the greatest position of a block that may mention the id */
+    uint8_t kind; /* enum definition_kind */
+    /* Of a function's or private variable. */
+    bool is_indexed;      /* too widely to stay in registers */
+    bool is_mutable;      /* else all that is ever stored to it is */
+    uint32_t constant_id; /* or nothing, if that is 0 */
     struct decorations *decorations;
     struct member_decoration *member_decorations;
     union {

@@ -54,6 +54,7 @@ void pointer_fold_index(struct ir_builder *b, struct pointer *pointer)
     limit(b, pointer, ir_ult_imm(b, pointer->index, (UINT64_C(1) << 31) / pointer->index_stride));
     pointer->offset = add_optional(b, pointer->offset, ir_imul_imm(b, pointer->index, pointer->index_stride));
     pointer->index = NULL;
+    pointer->span = UINT32_MAX;
 }
 
 static struct ir_value *whole_offset(struct ir_builder *b, struct pointer pointer)
@@ -118,6 +119,7 @@ struct pointer pointer_from_scalars(struct translator *t, const struct type *typ
         pointer.base = scalars[RANGE_BASE];
         pointer.size_bytes = scalars[RANGE_SIZE];
         pointer.offset = scalars[RANGE_OFFSET];
+        pointer.span = UINT32_MAX;
     }
     pointer.is_workgroup = type->storage_class == SpvStorageClassWorkgroup;
     return pointer;
@@ -185,6 +187,15 @@ static void step_in_range(struct ir_builder *b, struct pointer *pointer, struct 
 
         pointer->displacement += MIN(distance_bytes, UINT32_MAX);
         pointer->displacement = MIN(pointer->displacement, UINT32_MAX);
+    } else if (pointer->is_workgroup && pointer->pointee->length) {
+        /* Checked against the array's length, a loop counter or an invocation's id is often provably in range. */
+        struct ir_value *value = index_32(b, index.value);
+
+        pointer_fold_index(b, pointer);
+        limit(b, pointer, ir_ult_imm(b, value, pointer->pointee->length));
+        pointer->offset = add_optional(b, pointer->offset, ir_imul_imm(b, value, stride_bytes));
+        pointer->span =
+            (uint32_t)MIN(pointer->span + (pointer->pointee->length - UINT64_C(1)) * stride_bytes, UINT32_MAX);
     } else if (stride_bytes) {
         pointer_fold_index(b, pointer);
         pointer->index = index_32(b, index.value);
@@ -192,15 +203,24 @@ static void step_in_range(struct ir_builder *b, struct pointer *pointer, struct 
     }
 }
 
-/* No buffer reaches 2 GiB, so the first index stays a 32-bit offset, where the IR can see runs of lanes. */
+/* A buffer may be larger than an offset reaches. The low bits of the last index still make an offset, and the high
+ * ones, which the IR can often prove uniform, move the base. Consecutive lanes are then one access. */
 static void step_in_addresses(struct ir_builder *b, struct pointer *pointer, struct index index, uint32_t stride_bytes)
 {
-    if (index.is_constant)
+    if (index.is_constant || !stride_bytes) {
         pointer->displacement += (uint64_t)index.constant * stride_bytes;
-    else if (ir_bits(index.value) == 64)
-        pointer->base = ir_iadd(b, pointer->base, ir_imul_imm(b, index.value, stride_bytes));
-    else
-        pointer->offset = add_optional(b, pointer->offset, ir_imul_imm(b, index_32(b, index.value), stride_bytes));
+        return;
+    }
+
+    uint32_t low_mask = (uint32_t)(INT32_MAX >> (31 - __builtin_clz(stride_bytes)) >> 1);
+    struct ir_value *value = resize_signed(b, index.value, MAX(ir_bits(index.value), 32));
+    struct ir_value *low = ir_iand_imm(b, resize_unsigned(b, value, 32), low_mask);
+    struct ir_value *high = resize_signed(b, ir_iand(b, value, ir_inot(b, ir_const(b, ir_bits(value), low_mask))), 64);
+
+    if (pointer->offset)
+        pointer->base = ir_iadd(b, pointer->base, ir_zext(b, pointer->offset, 64));
+    pointer->base = ir_iadd(b, pointer->base, ir_imul_imm(b, high, stride_bytes));
+    pointer->offset = ir_imul_imm(b, low, stride_bytes);
 }
 
 static void step_in_descriptors(struct ir_builder *b, struct pointer *pointer, struct index index,
@@ -287,6 +307,7 @@ static void step_sideways(struct translator *t, struct pointer *pointer, struct 
         limit(b, pointer, ir_ult_imm(b, ir_iabs(b, value), (UINT64_C(1) << 31) / MAX(stride_bytes, 1)));
         pointer->offset = ir_iadd(b, whole_offset(b, *pointer), ir_imul_imm(b, value, stride_bytes));
         pointer->displacement = 0;
+        pointer->span = UINT32_MAX;
     }
 }
 

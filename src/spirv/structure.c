@@ -74,22 +74,15 @@ static void read_blocks(struct translator *t, struct function *function)
     }
 }
 
-static struct block *find_block(struct translator *t, const struct function *function, uint32_t id)
-{
-    const struct definition *definition = module_lookup(t, id);
-
-    if (definition->kind != DEFINITION_BLOCK || definition->block->body < function->start ||
-        definition->block->body > function->end)
-        return NULL;
-    return definition->block;
-}
-
 static struct block *operand_block(struct translator *t, const struct graph *graph, uint32_t index)
 {
-    struct block *block = find_block(t, graph->function, operand_word(t, index));
+    const struct definition *definition = module_lookup(t, operand_word(t, index));
 
-    REQUIRE(t, block, "id %u is not a block of this function", t->operands[index]);
-    return block;
+    REQUIRE(t,
+            definition->kind == DEFINITION_BLOCK && definition->block->body >= graph->function->start &&
+                definition->block->body < graph->function->end,
+            "id %u is not a block of this function", t->operands[index]);
+    return definition->block;
 }
 
 static void add_successor(struct translator *t, struct graph *graph, struct block *block, uint32_t operand)
@@ -279,27 +272,6 @@ static void check_back_edges(struct translator *t, const struct graph *graph, co
     }
 }
 
-static void note_use(struct translator *t, uint32_t id, const struct block *block)
-{
-    if (block && id < t->module->bound)
-        t->module->definitions[id].last_use = MAX(t->module->definitions[id].last_use, block->position);
-}
-
-/* Every operand is taken for an id. A literal that looks like one costs no more than a store that nothing reads. */
-static void note_uses(struct translator *t, const struct function *function, const struct block *block)
-{
-    for (const uint32_t *at = block->body; at <= block->terminator; at += instruction_words(at)) {
-        instruction_begin(t, at);
-        if (t->op == SpvOpPhi) {
-            for (uint32_t i = 2; i + 1 < t->operand_count; i += 2)
-                note_use(t, t->operands[i], find_block(t, function, t->operands[i + 1]));
-        } else if (t->op != SpvOpLine) {
-            for (uint32_t i = 0; i < t->operand_count; i++)
-                note_use(t, t->operands[i], block);
-        }
-    }
-}
-
 void function_find_structure(struct translator *t, struct function *function)
 {
     read_blocks(t, function);
@@ -314,8 +286,6 @@ void function_find_structure(struct translator *t, struct function *function)
     find_dominators(t, &graph);
     REQUIRE(t, !function->blocks[0].is_loop, "a branch leads to the function's first block");
     place_in_tree(t, &graph);
-    for (uint32_t i = 1; i < graph.ranked_count; i++) {
+    for (uint32_t i = 1; i < graph.ranked_count; i++)
         check_back_edges(t, &graph, graph.ranked[i]);
-        note_uses(t, function, graph.ranked[i]->block);
-    }
 }

@@ -60,10 +60,11 @@ void spirv_check_builder(struct translator *t)
             "the shader passes the limit of %u scalar operations after inlining", LIMIT_IR_INSTRUCTIONS);
 }
 
+/* A real host can make the work a little more than the trial found. */
 void spirv_charge(struct translator *t, uint64_t work_steps)
 {
     t->work_steps += work_steps;
-    REQUIRE(t, t->work_steps <= LIMIT_WORK_STEPS || !t->is_trial,
+    REQUIRE(t, t->work_steps <= (t->is_trial ? LIMIT_WORK_STEPS : 2 * LIMIT_WORK_STEPS),
             "the shader passes the limit of %u steps of translation after inlining", LIMIT_WORK_STEPS);
 }
 

@@ -23,8 +23,6 @@ enum pointer_kind {
     POINTER_TEXEL,
 };
 
-#define POINTER_PARTS 12
-
 struct pointer {
     enum pointer_kind kind;
     const struct type *pointee;
@@ -34,19 +32,15 @@ struct pointer {
     const struct type *image_type;   /* of a texel */
     bool is_workgroup;
     /* The place is displacement + offset + index * index_stride: in slots, or else in bytes. The last term stands
-     * apart because it can be bounded with one comparison. A slot's offset is a multiple of `step` up to `span`. */
+     * apart because it can be bounded with one comparison. While `in_range` holds, the offset is at most
+     * `span`, which is UINT32_MAX if nothing is known. A slot's offset always is, and is a multiple of `step`. */
     uint64_t displacement;
     uint32_t index_stride, step, span;
-    union {
-        struct {
-            struct ir_value *base, *size_bytes, *offset, *index;
-            struct ir_value *in_range; /* NULL is true */
-            struct ir_value *variable_id;
-            struct ir_value *element; /* which descriptor or vertex */
-            struct ir_value *sample, *coordinates[4];
-        };
-        struct ir_value *parts[POINTER_PARTS];
-    };
+    struct ir_value *base, *size_bytes, *offset, *index;
+    struct ir_value *in_range; /* NULL is true */
+    struct ir_value *variable_id;
+    struct ir_value *element; /* which descriptor or vertex */
+    struct ir_value *sample, *coordinates[4];
 };
 
 struct value {
@@ -55,8 +49,6 @@ struct value {
     const struct pointer *pointer;
     struct ir_value **factors; /* of a product that may be fused: a pair for each scalar */
     const struct call *call;   /* NULL outside functions */
-    const struct block *block;
-    struct ir_var **spills; /* carry the scalars or parts to blocks outside the scope of `block` */
 };
 
 /* One inlined call. */
@@ -64,7 +56,7 @@ struct call {
     const struct function *function;
     const struct call *caller;
     struct block_state *blocks;
-    const struct block *block;
+    const struct block *block; /* the current one */
     struct ir_block *exit;
     uint32_t depth;
     struct ir_var **result_vars;
@@ -235,6 +227,7 @@ struct ir_value **pointer_to_scalars(struct translator *t, const struct pointer 
 struct pointer pointer_opened(struct translator *t, const struct pointer *pointer);
 
 struct ir_value **pointer_load(struct translator *t, const struct pointer *pointer);
+void pointer_store_id(struct translator *t, const struct pointer *pointer, uint32_t value_id);
 void pointer_store(struct translator *t, const struct pointer *pointer, struct ir_value *const *scalars,
                    uint32_t count);
 
@@ -260,6 +253,9 @@ struct storage *slots_create(struct translator *t, uint32_t id, const struct typ
 /* `where` may ask for a position at which to interpolate an input. */
 void slots_load(struct translator *t, const struct pointer *pointer, const struct spirv_io *where,
                 struct ir_value **scalars);
+
+/* `value_id` names the value that is stored, or is 0. */
+void slots_note_store(struct translator *t, const struct pointer *pointer, uint32_t value_id);
 void slots_store(struct translator *t, const struct pointer *pointer, struct ir_value *const *scalars);
 
 void interface_describe(struct translator *t);

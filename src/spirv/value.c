@@ -1,7 +1,4 @@
-/* What ids stand for during a translation: operands are looked up and checked here, and results defined.
- *
- * An IR value is used only inside the block or loop where it was built. A SPIR-V value may be used further out, where
- * each lane needs what it saw in its own last turn of a loop. Such a value is also stored to variables. */
+/* What ids stand for during a translation: operands are looked up and checked here, and results defined. */
 #include "translator.h"
 
 struct ir_value **scalars_alloc(struct translator *t, uint32_t count)
@@ -67,49 +64,6 @@ static struct value *value_of_constant(struct translator *t, const struct consta
     return value_create(t, constant->type, scalars);
 }
 
-static uint32_t part_count(const struct value *value)
-{
-    return value->pointer ? POINTER_PARTS : value->type->scalar_count;
-}
-
-static struct ir_value *const *parts_of(const struct value *value)
-{
-    return value->pointer ? value->pointer->parts : value->scalars;
-}
-
-static void spill(struct translator *t, struct value *value)
-{
-    struct ir_value *const *parts = parts_of(value);
-    uint64_t constant;
-
-    value->spills = spirv_alloc(t, part_count(value), sizeof(struct ir_var *));
-    for (uint32_t i = 0; i < part_count(value); i++) {
-        if (parts[i] && !ir_as_const(parts[i], &constant)) {
-            value->spills[i] = ir_var_create(t->b, ir_bits(parts[i]));
-            ir_var_store(t->b, value->spills[i], parts[i]);
-        }
-    }
-}
-
-static const struct value *reload(struct translator *t, const struct value *spilled)
-{
-    struct value *value = spirv_alloc(t, 1, sizeof(*value));
-    struct ir_value **parts = scalars_alloc(t, part_count(spilled));
-
-    for (uint32_t i = 0; i < part_count(spilled); i++)
-        parts[i] = spilled->spills[i] ? ir_var_load(t->b, spilled->spills[i]) : parts_of(spilled)[i];
-    value->type = spilled->type;
-    if (spilled->pointer) {
-        struct pointer pointer = *spilled->pointer;
-
-        memcpy(pointer.parts, parts, sizeof(pointer.parts));
-        value->pointer = keep_pointer(t, pointer);
-    } else {
-        value->scalars = parts;
-    }
-    return value;
-}
-
 const struct value *value_of_id(struct translator *t, uint32_t id)
 {
     const struct definition *definition = module_lookup(t, id);
@@ -122,15 +76,7 @@ const struct value *value_of_id(struct translator *t, uint32_t id)
         return variable_instantiate(t, definition->variable);
     }
     REQUIRE(t, value && (!value->call || value->call == t->call), "id %u is not a value at this point", id);
-    if (!value->call)
-        return value;
-
-    uint32_t position = t->call->block->position;
-
-    if (position >= value->block->position && position < value->block->scope_end)
-        return value;
-    REQUIRE(t, value->spills, "the definition of id %u does not dominate this use", id);
-    return reload(t, value);
+    return value;
 }
 
 struct ir_value **value_scalars(struct translator *t, const struct value *value, uint32_t count)
@@ -194,12 +140,7 @@ bool result_may_fuse(struct translator *t)
 
 static struct value *publish(struct translator *t, struct value *value)
 {
-    if (t->call) {
-        value->call = t->call;
-        value->block = t->call->block;
-        if (t->module->definitions[t->result_id].last_use >= value->block->scope_end)
-            spill(t, value);
-    }
+    value->call = t->call;
     return t->values[t->result_id] = value;
 }
 

@@ -23,13 +23,6 @@ void variable_parse(struct translator *t)
     module_define(t, variable->id, DEFINITION_VARIABLE)->variable = variable;
 }
 
-static void initialise(struct translator *t, const struct pointer *pointer, uint32_t initializer_id)
-{
-    uint32_t count = pointer->pointee->scalar_count;
-
-    pointer_store(t, pointer, value_scalars(t, value_of_id(t, initializer_id), count), count);
-}
-
 /* The invocations of a patch share their outputs, and do not all start together. So each initialises its own vertex,
  * and the first one the patch. */
 static void initialise_control_output(struct translator *t, struct pointer pointer)
@@ -137,7 +130,7 @@ const struct value *variable_instantiate(struct translator *t, struct variable *
     if (storage_class == SpvStorageClassOutput && t->module->info.stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT)
         initialise_control_output(t, *pointer);
     else
-        initialise(t, pointer, variable->initializer_id);
+        pointer_store_id(t, pointer, variable->initializer_id);
     spirv_leave(t);
     return value;
 }
@@ -151,6 +144,6 @@ void translate_variable(struct translator *t)
             "only a function's own variables may stand in it, and only in its first block");
     pointer.storage = slots_create(t, t->result_id, pointer.pointee, is_initialised);
     if (is_initialised)
-        initialise(t, &pointer, t->operands[1]);
+        pointer_store_id(t, &pointer, t->operands[1]);
     result_define_pointer(t, &pointer);
 }

@@ -48,3 +48,4 @@ endforeach
 if jit_enabled
   shared_module('scoria_jit', dependencies: [jit_dep])
 endif
+subdir('spirv')

@@ -182,5 +182,5 @@ void spirv_shader_release(struct spirv_shader *shader);
 const struct spirv_info *spirv_shader_info(const struct spirv_shader *shader);
 
 /* Appends the shader to the host's function. Every lane that was active before is active again after. It fails only
- * when memory runs out. */
+ * when memory runs out. The function reads tables in the shader, which must outlive it. */
 bool spirv_shader_emit(const struct spirv_shader *shader, struct spirv_host *host);

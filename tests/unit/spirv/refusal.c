@@ -1,0 +1,221 @@
+/* Modules that are broken or too large get an error that names the cause, and never more than that. */
+#include "fixture.h"
+
+#include "arithmetic.shaders.h"
+#include "flow.shaders.h"
+#include "interface.shaders.h"
+#include "memory.shaders.h"
+#include "refusal.shaders.h"
+
+#define MUTATIONS_PER_SHADER 400
+
+static const struct gpu_shader *const seeds[] = {
+    &loops_comp,    &cases_comp,    &phis_comp,         &meeting_comp,           &endless_comp,       &specialized_comp,
+    &layouts_comp,  &bounds_comp,   &locals_comp,       &sharing_comp,           &atomics_comp,       &addresses_comp,
+    &integers_comp, &floats_comp,   &matrices_comp,     &variable_pointers_comp, &buffer_arrays_comp, &fusing_comp,
+    &rare_comp,     &words_of_vert, &subgroups_comp,    &helpers_frag,           &at_offset_frag,     &patches_tesc,
+    &captured_geom, &images_comp,   &chosen_image_vert,
+};
+
+static uint32_t code[1 << 16];
+static uint32_t code_words;
+
+static uint32_t random_below(uint32_t bound)
+{
+    static uint64_t random_state = 1;
+
+    random_state = random_state * 6364136223846793005U + 1442695040888963407U;
+    return (uint32_t)(random_state >> 33) % bound;
+}
+
+static void mutate(uint32_t word_count)
+{
+    uint32_t *word = &code[random_below(word_count)];
+
+    switch (random_below(4)) {
+    case 0:
+        *word ^= 1U << random_below(32);
+        break;
+    case 1:
+        *word += random_below(7) - 3;
+        break;
+    case 2:
+        *word = code[random_below(word_count)];
+        break;
+    default:
+        *word = (*word & 0xffff0000) | random_below(400);
+    }
+}
+
+static void mutated_module_is_refused_or_builds(void **state)
+{
+    uint32_t accepted_count = 0;
+    uint32_t total_count = ARRAY_LENGTH(seeds) * MUTATIONS_PER_SHADER;
+
+    for (uint32_t i = 0; i < total_count; i++) {
+        struct gpu_shader mutant = *seeds[i % ARRAY_LENGTH(seeds)];
+
+        mutant.words = memcpy(code, mutant.words, mutant.size_bytes);
+        for (uint32_t left = 1 + random_below(2); left; left--)
+            mutate((uint32_t)(mutant.size_bytes / sizeof(uint32_t)));
+
+        struct spirv_shader *shader = machine_create_shader(&machine, &mutant);
+        struct ir_program *program = shader ? machine_build(&machine, shader) : NULL;
+
+        if (shader ? !program : !machine.error[0])
+            fail_msg("mutant %u: \"%s\"", i, machine.error);
+        if (program)
+            ir_program_destroy(program);
+        accepted_count += shader != NULL;
+        spirv_shader_release(shader);
+    }
+    assert_in_range(accepted_count, total_count / 10, total_count * 9 / 10);
+}
+
+static void every_truncation_is_refused(void **state)
+{
+    struct gpu_shader part = phis_comp;
+
+    while (part.size_bytes) {
+        part.size_bytes -= sizeof(uint32_t);
+        assert_null(machine_create_shader(&machine, &part));
+    }
+}
+
+static void entry_point_must_match_the_stage(void **state)
+{
+    struct gpu_shader wrong = phis_comp;
+
+    wrong.stage = VK_SHADER_STAGE_VERTEX_BIT;
+    assert_refused(&wrong, "no entry point \"main\"");
+}
+
+/* glsl huge_local.comp
+layout(local_size_x = 1) in;
+layout(binding = 0) buffer Words { uint word; };
+void main() { uint huge[1000][1000]; word = huge[word][1]; }
+*/
+/* glsl huge_shared.comp
+layout(local_size_x = 1) in;
+shared uint huge[16385];
+void main() { huge[0] = 1; }
+*/
+/* glsl huge_group.comp
+layout(local_size_x = 64, local_size_y = 17) in;
+void main() {}
+*/
+/* glsl far_location.vert
+layout(location = 31) out vec4 pair[2];
+void main() { pair[1] = vec4(0); }
+*/
+static void sizes_past_a_limit_name_it(void **state)
+{
+    assert_refused(&huge_local_comp, "limit of 262144 scalars (OpVariable at word");
+    assert_refused(&huge_shared_comp, "limit of 65536 bytes");
+    assert_refused(&huge_group_comp, "limit of 1024 invocations");
+    assert_refused(&far_location_vert, "limit of 32 locations");
+}
+
+/* ---- Modules that no compiler writes. */
+
+enum {
+    ID_VOID = 1,
+    ID_FUNCTION_TYPE,
+    ID_MAIN,
+    ID_FIRST_FREE,
+    ID_BOUND = 10000
+};
+
+#define OP(name, ...) append(SpvOp##name, (uint32_t[]){0, __VA_ARGS__}, sizeof((uint32_t[]){0, __VA_ARGS__}))
+
+static void append(SpvOp op, uint32_t *instruction, size_t size_bytes)
+{
+    instruction[0] = op | (uint32_t)(size_bytes / sizeof(uint32_t)) << SpvWordCountShift;
+    memcpy(&code[code_words], instruction, size_bytes);
+    code_words += size_bytes / sizeof(uint32_t);
+}
+
+static void begin_module(void)
+{
+    const uint32_t header[] = {SpvMagicNumber, 0x10000, 0, ID_BOUND, 0};
+    uint32_t name;
+
+    memcpy(code, header, sizeof(header));
+    memcpy(&name, "main", sizeof(name));
+    code_words = ARRAY_LENGTH(header);
+    OP(EntryPoint, SpvExecutionModelVertex, ID_MAIN, name, 0);
+    OP(TypeVoid, ID_VOID);
+    OP(TypeFunction, ID_FUNCTION_TYPE, ID_VOID);
+}
+
+static void assert_module_refused(const char *reason)
+{
+    assert_refused(&(struct gpu_shader){VK_SHADER_STAGE_VERTEX_BIT, code, code_words * sizeof(uint32_t)}, reason);
+}
+
+/* Each function calls the next one several times, and the last calls `last_callee` if that is not 0. */
+static void build_call_chain(uint32_t length, uint32_t calls_each, uint32_t last_callee)
+{
+    uint32_t id = ID_MAIN + length;
+
+    begin_module();
+    for (uint32_t i = 0; i < length; i++) {
+        uint32_t callee = i + 1 < length ? ID_MAIN + i + 1 : last_callee;
+
+        OP(Function, ID_VOID, ID_MAIN + i, 0, ID_FUNCTION_TYPE);
+        OP(Label, id);
+        id++;
+        for (uint32_t call = 0; callee && call < calls_each; call++, id++)
+            OP(FunctionCall, ID_VOID, id, callee);
+        OP(Return);
+        OP(FunctionEnd);
+    }
+}
+
+static void calls_cannot_double_nest_or_recur_without_end(void **state)
+{
+    build_call_chain(60, 2, 0);
+    assert_module_refused("after inlining");
+    build_call_chain(2000, 1, 0);
+    assert_module_refused("nesting limit of 1024");
+    build_call_chain(3, 1, ID_MAIN + 1);
+    assert_module_refused("calls itself");
+}
+
+static void types_cannot_nest_without_end(void **state)
+{
+    begin_module();
+    OP(TypeBool, ID_FIRST_FREE);
+    for (uint32_t id = ID_FIRST_FREE; id < 1000; id++)
+        OP(TypeStruct, id + 1, id, id);
+    assert_module_refused("nesting limit of 256");
+}
+
+static void loop_with_two_entrances_is_refused(void **state)
+{
+    enum {
+        ID_BOOL = ID_FIRST_FREE,
+        ID_TRUE,
+        ID_ENTRY,
+        ID_LEFT,
+        ID_RIGHT
+    };
+
+    begin_module();
+    OP(TypeBool, ID_BOOL);
+    OP(ConstantTrue, ID_BOOL, ID_TRUE);
+    OP(Function, ID_VOID, ID_MAIN, 0, ID_FUNCTION_TYPE);
+    OP(Label, ID_ENTRY);
+    OP(BranchConditional, ID_TRUE, ID_LEFT, ID_RIGHT);
+    OP(Label, ID_LEFT);
+    OP(Branch, ID_RIGHT);
+    OP(Label, ID_RIGHT);
+    OP(Branch, ID_LEFT);
+    OP(FunctionEnd);
+    assert_module_refused("is not inside a loop (OpBranch at word");
+}
+
+MAIN(CASE(mutated_module_is_refused_or_builds), CASE(every_truncation_is_refused),
+     CASE(entry_point_must_match_the_stage), CASE(sizes_past_a_limit_name_it),
+     CASE(calls_cannot_double_nest_or_recur_without_end), CASE(types_cannot_nest_without_end),
+     CASE(loop_with_two_entrances_is_refused))
