@@ -2,6 +2,7 @@
 """Runs clang-tidy, or gcc and clang with warnings as errors, over the sources of a finished build, on all cores."""
 
 import argparse
+import itertools
 import json
 import os
 import shlex
@@ -10,45 +11,32 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-# Each of these takes a value, and concerns only the build's own output files.
-OUTPUT_FLAGS = ("-o", "-MQ", "-MF", "-c")
+# The flags that bear on warnings, and that gcc and clang both know.
+SHARED_FLAGS = ("-I", "-isystem", "-D", "-U", "-W", "-O", "-std=", "-m", "-pthread")
 
 
-def read_sources(build: Path) -> dict[str, list[str]]:
-    """Maps each source to its flags. One that is built per instruction set is checked for the last, the widest."""
-    sources = {}
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        words = shlex.split(entry["command"])
-        flags = [
-            word
-            for before, word in zip(words, words[1:])
-            if word not in (*OUTPUT_FLAGS, "-MD")
-            and before not in OUTPUT_FLAGS
-            and (word.startswith("-") or before.startswith("-"))
-        ]
-        sources[entry["file"]] = flags
-    return sources
+def read_commands(build: Path) -> dict[str, list[str]]:
+    """Of a source that is built per instruction set, this keeps the last command: the widest."""
+    entries = json.loads((build / "compile_commands.json").read_text())
+    return {entry["file"]: shlex.split(entry["command"]) for entry in entries}
 
 
-def built_with_clang(build: Path) -> bool:
-    compilers = json.loads((build / "meson-info/intro-compilers.json").read_text())
-    return bool(compilers["host"]["c"]["id"] == "clang")
+def other_compiler(command: list[str]) -> str:
+    """The build has already heard its own compiler's warnings."""
+    compiler = list(itertools.takewhile(lambda word: not word.startswith("-"), command))
+    return "gcc" if "clang" in subprocess.check_output([*compiler, "--version"], text=True) else "clang"
 
 
 def commands(check: str, build: Path, only: list[Path]) -> list[list[str]]:
+    built = read_commands(build)
     sources = {
-        source: flags
-        for source, flags in read_sources(build).items()
+        source: [word for word in command if word.startswith(SHARED_FLAGS)]
+        for source, command in built.items()
         if not only or any((build / source).resolve().is_relative_to(path.resolve()) for path in only)
     }
     if check == "warnings":
-        # The build itself has heard the other compiler's warnings.
-        compiler = "gcc" if built_with_clang(build) else "clang"
-        colour = "-fcolor-diagnostics"
-        return [
-            [compiler, *(flag for flag in flags if flag != colour), "-fsyntax-only", "-Werror", source]
-            for source, flags in sources.items()
-        ]
+        compiler = other_compiler(next(iter(built.values())))
+        return [[compiler, *flags, "-fsyntax-only", "-Werror", source] for source, flags in sources.items()]
     result = []
     for source, flags in sources.items():
         if source.startswith("../"):
