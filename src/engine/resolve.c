@@ -13,32 +13,50 @@ struct resolve_key {
     bool halves;
 };
 
+/* Each lane's two neighbours. Where they are whole words, one run of memory holds those of all lanes. */
+static void load_neighbours(struct ir_builder *b, const struct format *format, struct ir_access access,
+                            struct kernel_texel texels[2])
+{
+    uint32_t words = format->block_bytes / 4U;
+    struct ir_value *elements[IR_MAX_ELEMENTS];
+
+    if (format->block_bytes != 4 && format->block_bytes != 8) {
+        access.run_lanes = 0;
+        texels[0] = kernel_texel_load(b, format, access);
+        access.displacement_bytes = format->block_bytes;
+        texels[1] = kernel_texel_load(b, format, access);
+        return;
+    }
+    access.bits = 32;
+    access.count = (uint8_t)(2 * words);
+    ir_load_elements(b, &access, elements);
+    texels[0] = texels[1] = (struct kernel_texel){0};
+    for (uint32_t i = 0; i < access.count; i++)
+        texels[i / words].elements[i % words] = elements[i];
+}
+
 static void load_inputs(struct ir_builder *b, const struct resolve_key *key, const struct engine_walk *walk,
                         struct kernel_texel inputs[INPUTS])
 {
     const struct format *format = format_at(key->format);
     struct ir_value *source = ir_argument(b, 1);
-    struct ir_value *base = IR_FIELD(b, source, struct format_surface, base);
     struct ir_value *row_bytes = IR_FIELD(b, source, struct format_surface, row_bytes);
     struct ir_value *sample_bytes = IR_FIELD(b, source, struct format_surface, sample_bytes);
     struct ir_value *row = ir_imul(b, walk->y, row_bytes);
     struct ir_value *offset = ir_iadd(b, row, ir_imul_imm(b, walk->x, format->block_bytes));
+    struct ir_access access = {
+        .base = IR_FIELD(b, source, struct format_surface, base),
+        .offset = key->halves ? ir_ishl_imm(b, offset, 1) : offset,
+        .predicate = walk->inside,
+        .run_lanes = IR_LANES,
+    };
 
-    for (uint32_t i = 0; i < INPUTS; i++) {
-        struct ir_value *skipped = key->halves ? ir_imul_imm(b, row_bytes, i / 2) : ir_imul_imm(b, sample_bytes, i);
-        struct ir_access access = {
-            .base = ir_iadd(b, base, ir_zext(b, skipped, 64)),
-            .offset = offset,
-            .predicate = walk->inside,
-            .run_lanes = IR_LANES,
-        };
-
-        if (key->halves) {
-            access.offset = ir_ishl_imm(b, offset, 1);
-            access.displacement_bytes = (int32_t)(i % 2 * format->block_bytes);
-            access.run_lanes = 0;
-        }
-        inputs[i] = kernel_texel_load(b, format, access);
+    for (uint32_t i = 0; i < INPUTS; i += key->halves ? 2 : 1) {
+        if (key->halves)
+            load_neighbours(b, format, access, &inputs[i]);
+        else
+            inputs[i] = kernel_texel_load(b, format, access);
+        access.base = ir_iadd(b, access.base, ir_zext(b, key->halves ? row_bytes : sample_bytes, 64));
     }
 }
 
