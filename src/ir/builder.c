@@ -42,7 +42,7 @@ static struct ir_value *create_value(struct ir_builder *b, struct ir_block *scop
         .flags = like->flags,
         .atomic = like->atomic,
         .imm = like->imm,
-        .possible_bits = like->possible_bits || !like->bits ? like->possible_bits : ir_width_mask(like->bits),
+        .possible_bits = like->possible_bits ? like->possible_bits : ir_width_mask(like->bits),
         .scope = scope,
         .id = ++b->size,
     };

@@ -162,8 +162,10 @@ static void note_first_break(struct ir_builder *b, struct ir_block *block)
 void ir_break_if(struct ir_builder *b, struct ir_block *block, struct ir_value *condition)
 {
     condition = ir_use(b, condition);
-    if (!block || block->closed)
+    if (!block || block->closed) {
         ir_fail(b, "a break is outside its block", 0);
+        return;
+    }
     if (condition->bits != 1)
         ir_fail(b, "the condition of a break or an if is not one bit wide", 0);
     if (ir_is_idle(b) || condition == b->zeros[1])

@@ -28,17 +28,10 @@ static struct ir_value *binary(struct ir_builder *b, enum ir_op op, struct ir_va
 
 static struct ir_value *fold(struct ir_builder *b, enum ir_op op, uint32_t bits, struct ir_value *const *operands)
 {
-    const struct ir_op_info *info = &ir_op_infos[op];
-    uint64_t constants[3] = {0};
-
-    for (uint32_t i = 0; i < info->operand_count; i++) {
-        if (!ir_as_const(operands[i], &constants[i]))
-            return NULL;
-    }
-
-    bool rounds = info->traits & (IR_TRAIT_FLOAT | IR_TRAIT_CONVERTS);
+    const uint64_t constants[] = {operands[0]->imm, operands[1]->imm, operands[2]->imm};
+    bool rounds = ir_op_infos[op].traits & (IR_TRAIT_FLOAT | IR_TRAIT_CONVERTS);
     uint64_t mode = rounds ? cpu_float_mode_enter() : 0;
-    uint64_t result = ir_evaluate(op, bits, operands[info->operand_count - 1]->bits, constants);
+    uint64_t result = ir_evaluate(op, bits, operands[2]->bits, constants);
 
     if (rounds)
         cpu_float_mode_leave(mode);
@@ -176,7 +169,7 @@ static struct ir_value *integer_with_itself(struct ir_builder *b, enum ir_op op,
 
 static struct ir_value *simplify_integer(struct ir_builder *b, enum ir_op op, struct ir_value *x, struct ir_value *y)
 {
-    if (!y)
+    if (ir_op_infos[op].operand_count == 1)
         return (op == IR_OP_inot || op == IR_OP_ineg) && x->op == op ? x->operands[0] : NULL;
     if (x == y)
         return integer_with_itself(b, op, x);
@@ -283,13 +276,18 @@ struct ir_value *ir_simplify(struct ir_builder *b, enum ir_op op, uint32_t bits,
                              struct ir_value *z)
 {
     const struct ir_op_info *info = &ir_op_infos[op];
+
+    /* The last operand stands in for those that the opcode lacks. */
+    y = y ? y : x;
+    z = z ? z : y;
+
     /* One order for operands that commute: a constant last, else the older first. */
     bool swaps = (info->traits & IR_TRAIT_COMMUTES) && !ir_is_const(y) && (ir_is_const(x) || x->id > y->id);
     struct ir_value *const operands[] = {swaps ? y : x, swaps ? x : y, z};
-    struct ir_value *result = ir_is_const(operands[0]) ? fold(b, op, bits, operands) : NULL;
+    struct ir_value *result;
 
-    if (result)
-        return result;
+    if (ir_is_const(x) && ir_is_const(y) && ir_is_const(z))
+        return fold(b, op, bits, operands);
     if (b->error)
         return b->zeros[bits];
     if (op == IR_OP_select)

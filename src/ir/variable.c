@@ -85,7 +85,7 @@ void ir_var_store(struct ir_builder *b, struct ir_var *var, struct ir_value *val
     value = ir_use(b, value);
     if (!var || var->bits != value->bits)
         ir_fail(b, "a value is not as wide as the variable that it is stored to", 0);
-    if (ir_is_idle(b))
+    if (!var || ir_is_idle(b))
         return;
     insert_store(b, b->last, b->scope, var, value);
     note_access(b, var, value, true);

@@ -33,7 +33,7 @@ double ir_float_decode(uint64_t value, uint32_t bits);
 
 static inline uint64_t ir_width_mask(uint32_t bits)
 {
-    return UINT64_MAX >> (64 - bits);
+    return bits < 64 ? ((uint64_t)1 << bits) - 1 : UINT64_MAX;
 }
 
 static inline uint64_t ir_sign_bit(uint32_t bits)
