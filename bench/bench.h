@@ -33,6 +33,9 @@ struct gpu *bench_gpu(struct bench *bench, const struct gpu_options *options);
  * The result is the median time of one turn, after the driver has had time to warm up, over `operations`. */
 bool bench_next(struct bench *bench, uint32_t operations);
 
+/* Leaves what the turn has done so far out of its time. */
+void bench_restart_turn(struct bench *bench);
+
 /* How many turns there have been, the warm-up included. */
 uint32_t bench_turns(const struct bench *bench);
 

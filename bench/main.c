@@ -81,6 +81,11 @@ bool bench_next(struct bench *bench, uint32_t operations)
     return true;
 }
 
+void bench_restart_turn(struct bench *bench)
+{
+    bench->turn_began = timing_now_seconds();
+}
+
 uint32_t bench_turns(const struct bench *bench)
 {
     return bench->turns;

@@ -4,6 +4,8 @@ bench_cases = [
   'first_frame',
   'new_pipeline',
   'submit',
+  'pools',
+  'descriptor_writes',
   'small_draws',
   'blend',
   'trilinear',
