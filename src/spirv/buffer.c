@@ -43,9 +43,11 @@ static uint8_t access_flags(const struct translator *t, const struct pointer *po
 static struct ir_value *count_fitting(struct ir_builder *b, struct ir_value *size_bytes, uint32_t stride_bytes,
                                       uint32_t end_bytes)
 {
-    struct ir_value *end = ir_u32(b, end_bytes);
-    struct ir_value *room = ir_isub(b, ir_umax(b, ir_iadd_imm(b, size_bytes, stride_bytes), end), end);
+    struct ir_value *room = size_bytes;
 
+    if (end_bytes > stride_bytes)
+        room = ir_umax(b, room, ir_u32(b, end_bytes - stride_bytes));
+    room = ir_iadd_imm(b, room, stride_bytes - end_bytes);
     return stride_bytes == 1 ? room : ir_udiv(b, room, ir_u32(b, stride_bytes));
 }
 

@@ -1,4 +1,4 @@
-/* Turns the handles of an image operation into descriptors.
+/* Turns handles into the descriptors that they name.
  *
  * A handle names its variable, nearly always by a constant. If it came through a select, a phi or a local, the
  * operation is built once for each variable that it could name, under a test. */
@@ -48,10 +48,45 @@ static const struct variable *named_variable(const struct translator *t, struct 
                                                                                                   : NULL;
 }
 
-static struct spirv_resource resource_of(const struct variable *variable, struct ir_value *const *handle)
+static struct spirv_resource resource_of(const struct variable *variable, struct ir_value *index)
 {
     return (struct spirv_resource){DECORATION(variable->decorations, DescriptorSet),
-                                   DECORATION(variable->decorations, Binding), handle[HANDLE_INDEX]};
+                                   DECORATION(variable->decorations, Binding), index};
+}
+
+static struct spirv_range range_of(struct translator *t, const struct variable *variable, struct ir_value *index)
+{
+    struct spirv_resource resource = resource_of(variable, index);
+
+    return t->host->buffer(t->host, &resource);
+}
+
+struct spirv_range descriptors_find_range(struct translator *t, const struct pointer *pointer)
+{
+    struct ir_builder *b = t->b;
+
+    if (pointer->variable) {
+        REQUIRE(t, pointer->variable->pointer_type->storage_class != SpvStorageClassUniformConstant,
+                "the structure is not a buffer");
+        return range_of(t, pointer->variable, pointer->element);
+    }
+
+    struct spirv_range chosen = {ir_const(b, 64, 0), ir_u32(b, 0)};
+
+    t->chose_descriptors = true;
+    for (const struct variable *variable = t->module->variables; variable; variable = variable->next) {
+        spirv_charge(t, 1);
+        if (!variable->used || variable->pointer_type->storage_class != SpvStorageClassStorageBuffer ||
+            type_without_arrays(variable->pointer_type->element) != pointer->pointee)
+            continue;
+
+        struct ir_value *is_named = ir_ieq_imm(b, pointer->variable_id, variable->id);
+        struct spirv_range range = range_of(t, variable, pointer->element);
+
+        chosen.base = ir_select(b, is_named, range.base, chosen.base);
+        chosen.size_bytes = ir_select(b, is_named, range.size_bytes, chosen.size_bytes);
+    }
+    return chosen;
 }
 
 static void run(struct translator *t, const struct choice *choice, const struct variable *image,
@@ -59,8 +94,8 @@ static void run(struct translator *t, const struct choice *choice, const struct 
 {
     struct spirv_image_op op = *choice->op;
 
-    op.image = resource_of(image, choice->image);
-    op.sampler = sampler ? resource_of(sampler, choice->sampler) : op.image;
+    op.image = resource_of(image, choice->image[HANDLE_INDEX]);
+    op.sampler = sampler ? resource_of(sampler, choice->sampler[HANDLE_INDEX]) : op.image;
     op.is_volatile |= DECORATED(image->decorations, Volatile) || DECORATED(image->decorations, Coherent);
     memset(results, 0, RESULT_COUNT * sizeof(struct ir_value *));
     t->host->image(t->host, &op, results);

@@ -101,12 +101,15 @@ static void parse_outside_function(struct translator *t, const struct spirv_sour
     case SpvOpNoLine:
     case SpvOpModuleProcessed:
     case SpvOpExtension:
-    case SpvOpCapability: /* what is not supported is refused where it is used */
     case SpvOpExtInst:
     case SpvOpDecorateId:
     case SpvOpDecorateString:
     case SpvOpMemberDecorateString:
     case SpvOpDecorationGroup:
+        break;
+    case SpvOpCapability: /* what is not supported is refused where it is used */
+        t->module->has_workgroup_layout |= operand_word(t, 0) >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
+                                           t->operands[0] <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR;
         break;
     case SpvOpExtInstImport:
         parse_import(t);

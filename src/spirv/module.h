@@ -62,7 +62,8 @@ struct type {
     enum type_kind number;      /* bool, int or float, for those and their vectors and matrices; else void */
     const struct type *element; /* also what a pointer points to, an image's texel, a sampled image's image */
     const struct member *members;
-    uint32_t length; /* elements or members; 0 for a runtime array */
+    const struct type *natural; /* the same with the tightest layout, once that is needed */
+    uint32_t length;            /* elements or members; 0 for a runtime array */
     uint32_t scalar_count, depth;
     uint32_t size_bytes, stride_bytes;
     uint8_t alignment_bytes;
@@ -158,7 +159,7 @@ struct module {
     uint32_t bound, entry_id;
     struct definition *definitions;
     struct variable *variables;
-    bool captures_outputs, has_64_bit_integers;
+    bool captures_outputs, has_64_bit_integers, has_workgroup_layout;
     struct spirv_info info;
 };
 

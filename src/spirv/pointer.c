@@ -31,19 +31,13 @@ struct pointer pointer_opened(struct translator *t, const struct pointer *pointe
 {
     struct pointer opened = *pointer;
 
-    if (pointer->kind != POINTER_DESCRIPTORS || pointer->pointee->kind != TYPE_STRUCT)
-        return opened;
-    REQUIRE(t, pointer->variable && pointer->variable->pointer_type->storage_class != SpvStorageClassUniformConstant,
-            "the structure is not a buffer");
+    if (pointer->kind == POINTER_DESCRIPTORS && pointer->pointee->kind == TYPE_STRUCT) {
+        struct spirv_range range = descriptors_find_range(t, pointer);
 
-    const struct decorations *decorations = pointer->variable->decorations;
-    struct spirv_resource resource = {DECORATION(decorations, DescriptorSet), DECORATION(decorations, Binding),
-                                      pointer->element};
-    struct spirv_range range = t->host->buffer(t->host, &resource);
-
-    opened.kind = POINTER_RANGE;
-    opened.base = range.base;
-    opened.size_bytes = range.size_bytes;
+        opened.kind = POINTER_RANGE;
+        opened.base = range.base;
+        opened.size_bytes = range.size_bytes;
+    }
     return opened;
 }
 
@@ -82,6 +76,12 @@ static struct ir_value *address_of(struct translator *t, const struct pointer *p
     return opened.offset ? ir_iadd(b, address, ir_sext(b, opened.offset, 64)) : address;
 }
 
+/* A pointer to one has no range yet. It travels with its variable for a base and its index for an offset. */
+static bool is_buffer_array(const struct type *type)
+{
+    return type->kind == TYPE_ARRAY && type_without_arrays(type)->is_block;
+}
+
 struct ir_value **pointer_to_scalars(struct translator *t, const struct pointer *pointer, uint32_t count)
 {
     struct pointer opened = pointer_opened(t, pointer);
@@ -92,6 +92,10 @@ struct ir_value **pointer_to_scalars(struct translator *t, const struct pointer 
     } else if (opened.kind == POINTER_DESCRIPTORS && count == HANDLE_SCALARS) {
         scalars[HANDLE_VARIABLE] = opened.variable_id;
         scalars[HANDLE_INDEX] = opened.element;
+    } else if (opened.kind == POINTER_DESCRIPTORS && count == RANGE_SCALARS && is_buffer_array(opened.pointee)) {
+        scalars[RANGE_BASE] = ir_zext(t->b, opened.variable_id, 64);
+        scalars[RANGE_SIZE] = ir_u32(t->b, 0);
+        scalars[RANGE_OFFSET] = opened.element;
     } else {
         REQUIRE(t, opened.kind == POINTER_RANGE && count == RANGE_SCALARS,
                 "a pointer of this storage class cannot be chosen at run time");
@@ -114,6 +118,10 @@ struct pointer pointer_from_scalars(struct translator *t, const struct type *typ
         pointer.kind = POINTER_DESCRIPTORS;
         pointer.variable_id = scalars[HANDLE_VARIABLE];
         pointer.element = scalars[HANDLE_INDEX];
+    } else if (type->storage_class == SpvStorageClassStorageBuffer && is_buffer_array(type->element)) {
+        pointer.kind = POINTER_DESCRIPTORS;
+        pointer.variable_id = resize_unsigned(t->b, scalars[RANGE_BASE], 32);
+        pointer.element = scalars[RANGE_OFFSET];
     } else {
         pointer.kind = POINTER_RANGE;
         pointer.base = scalars[RANGE_BASE];
@@ -284,7 +292,7 @@ static uint32_t pointer_stride_bytes(const struct type *type, const struct point
 {
     if (type->stride_bytes)
         return type->stride_bytes;
-    return (uint32_t)align_up(pointer->pointee->size_bytes, pointer->pointee->alignment_bytes);
+    return type_natural_stride_bytes(pointer->pointee);
 }
 
 /* OpPtrAccessChain's first index moves to a neighbour, in either direction. */

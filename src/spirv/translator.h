@@ -79,7 +79,7 @@ struct translator {
     const struct type *result_type;
 
     bool is_trial;
-    bool chose_descriptors; /* an image operation had to choose among the variables used so far */
+    bool chose_descriptors; /* a handle had to be looked for among the variables used so far */
     uint32_t depth, instruction_count, variable_scalars;
     uint64_t work_steps;
 
@@ -142,6 +142,7 @@ void decorations_give_to_members(struct translator *t, uint32_t id, struct membe
 void type_parse(struct translator *t);
 const struct type *type_of_id(struct translator *t, uint32_t id);
 uint32_t type_scalar_bits(const struct type *type, uint32_t scalar);
+uint32_t type_natural_stride_bytes(const struct type *type);
 const struct type *type_without_arrays(const struct type *type);
 
 /* The type of one element or member, which must exist. Adds the scalars that precede it to `first_scalar`. */
@@ -278,6 +279,9 @@ void captures_describe(struct translator *t);
 
 struct ir_value *texel_atomic(struct translator *t, const struct pointer *pointer, enum ir_atomic operation,
                               struct ir_value *value, struct ir_value *expected);
+
+/* The memory of the buffer whose descriptor is pointed to. */
+struct spirv_range descriptors_find_range(struct translator *t, const struct pointer *pointer);
 
 /* Has the host perform the operation on the descriptors that the handles name. `sampler` may be NULL. */
 void descriptors_run_image_op(struct translator *t, struct spirv_image_op *op, struct ir_value *const *image,

@@ -26,6 +26,11 @@ uint32_t type_value_scalars(struct translator *t, const struct type *type)
     return type->scalar_count;
 }
 
+uint32_t type_natural_stride_bytes(const struct type *type)
+{
+    return saturate(align_up(type->size_bytes, type->alignment_bytes));
+}
+
 const struct type *type_without_arrays(const struct type *type)
 {
     while (type->kind == TYPE_ARRAY)
@@ -112,7 +117,7 @@ static struct type sequence_type(enum type_kind kind, const struct type *element
                                  uint32_t stride_bytes)
 {
     if (!stride_bytes)
-        stride_bytes = saturate(align_up(element->size_bytes, element->alignment_bytes));
+        stride_bytes = type_natural_stride_bytes(element);
     return (struct type){
         .kind = kind,
         .number = kind == TYPE_ARRAY ? TYPE_VOID : element->number,
@@ -178,12 +183,12 @@ static const struct type *with_matrix_layout(struct translator *t, const struct 
     return keep(t, matrix);
 }
 
-static void append_member(struct type *type, struct member *member)
+static void append_member(struct type *type, struct member *member, bool heeds_offset)
 {
     const struct type *part = member->type;
 
     member->first_scalar = type->scalar_count;
-    member->offset_bytes = DECORATED(member->decorations, Offset)
+    member->offset_bytes = heeds_offset && DECORATED(member->decorations, Offset)
                                ? DECORATION(member->decorations, Offset)
                                : saturate(align_up(type->size_bytes, part->alignment_bytes));
     type->bits = !type->length || type->bits == part->bits ? part->bits : 0;
@@ -214,9 +219,32 @@ static struct type parse_struct(struct translator *t, const struct decorations *
         member->type = type_of_id(t, t->operands[1 + i]);
         if (DECORATED(member->decorations, MatrixStride) && type_without_arrays(member->type)->kind == TYPE_MATRIX)
             member->type = with_matrix_layout(t, member->type, member->decorations);
-        append_member(&type, member);
+        append_member(&type, member, true);
     }
     return type;
+}
+
+/* Workgroup memory ignores the layout of a type that is also used in a buffer. */
+static const struct type *without_layout(struct translator *t, const struct type *type)
+{
+    if (type->natural || type->kind < TYPE_VECTOR || type->kind > TYPE_STRUCT)
+        return type->natural ? type->natural : type;
+
+    struct type natural = {.kind = TYPE_STRUCT, .alignment_bytes = 1};
+
+    if (type->kind == TYPE_STRUCT) {
+        struct member *members = module_alloc(t, type->length, sizeof(*members));
+
+        natural.members = members;
+        for (uint32_t i = 0; i < type->length; i++) {
+            members[i] = (struct member){without_layout(t, type->members[i].type), type->members[i].decorations};
+            append_member(&natural, &members[i], false);
+        }
+    } else {
+        natural = sequence_type(type->kind, without_layout(t, type->element), type->length, 0);
+    }
+    /* Remembered, since types that share their parts can double at each level. */
+    return ((struct type *)type)->natural = keep(t, natural);
 }
 
 static struct type parse_pointer(struct translator *t, const struct decorations *decorations)
@@ -234,8 +262,13 @@ static struct type parse_pointer(struct translator *t, const struct decorations 
     }
     type.storage_class = storage_class;
     type.stride_bytes = DECORATION(decorations, ArrayStride);
-    if (t->op == SpvOpTypePointer)
-        type.element = type_of_id(t, operand_word(t, 2));
+    if (t->op == SpvOpTypeForwardPointer)
+        return type;
+    type.element = type_of_id(t, operand_word(t, 2));
+    if (storage_class == SpvStorageClassWorkgroup && !t->module->has_workgroup_layout) {
+        type.element = without_layout(t, type.element);
+        type.stride_bytes = 0;
+    }
     return type;
 }
 

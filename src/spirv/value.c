@@ -187,5 +187,7 @@ void result_define_copy(struct translator *t, const struct value *value)
 
 void translate_undef(struct translator *t)
 {
-    publish(t, value_of_constant(t, &(struct constant){t->result_type}));
+    /* One of an unsized type may be declared, but has no use. */
+    if (t->result_type->scalar_count != UINT32_MAX)
+        publish(t, value_of_constant(t, &(struct constant){t->result_type}));
 }

@@ -1,9 +1,7 @@
-/* Answers a shader from the arrays of a machine, and runs it in the interpreter. */
+/* Answers a shader from the arrays of a machine. */
 #include "machine.h"
 
 #include <stdio.h>
-
-#include "scoria/tier/tier.h"
 
 struct machine_host {
     struct spirv_host host;
@@ -16,7 +14,7 @@ static struct machine_host *host_of(struct spirv_host *host)
     return CONTAINER_OF(host, struct machine_host, host);
 }
 
-static uint32_t invocation_count(const struct spirv_info *info)
+uint32_t machine_invocations(const struct spirv_info *info)
 {
     const uint32_t *size = info->workgroup_size;
 
@@ -166,7 +164,7 @@ static bool emit(struct machine *machine, const struct spirv_shader *shader, str
     };
 
     machine->image_op_count = 0;
-    ir_if(b, ir_ult_imm(b, host.invocation, invocation_count(info)));
+    ir_if(b, ir_ult_imm(b, host.invocation, machine_invocations(info)));
 
     bool emitted = spirv_shader_emit(shader, &host.host);
 
@@ -185,28 +183,4 @@ struct ir_program *machine_build(struct machine *machine, const struct spirv_sha
     if (b)
         ir_builder_destroy(b);
     return program;
-}
-
-static bool run_program(struct ir_program *program, uint32_t subgroup_count)
-{
-    const void *const arguments[IR_ARGUMENTS] = {0};
-    struct tier *tier = tier_create(SETTING_JIT_OFF, CPU_BASELINE);
-    struct tier_thread *thread = tier_thread_create();
-    struct tier_code *code = tier_code_create(tier, program, "test");
-    bool ran = code && tier_run_group(code, thread, arguments, subgroup_count);
-
-    tier_code_destroy(code);
-    tier_thread_destroy(thread);
-    tier_destroy(tier);
-    return ran;
-}
-
-bool machine_run(struct machine *machine, const struct gpu_shader *code)
-{
-    struct spirv_shader *shader = machine_create_shader(machine, code);
-    struct ir_program *program = shader ? machine_build(machine, shader) : NULL;
-    bool ran = program && run_program(program, (uint32_t)divide_up(invocation_count(&machine->info), IR_LANES));
-
-    spirv_shader_release(shader);
-    return ran;
 }

@@ -36,6 +36,8 @@ struct machine {
     char error[SPIRV_ERROR_BYTES];
 };
 
+uint32_t machine_invocations(const struct spirv_info *info);
+
 /* NULL if the shader is refused. */
 struct spirv_shader *machine_create_shader(struct machine *machine, const struct gpu_shader *code);
 

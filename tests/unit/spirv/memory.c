@@ -252,6 +252,64 @@ static void variable_pointers_keep_their_bounds(void **state)
     assert_words(77, 0, 22, 21, 0, 1, 2, 3);
 }
 
+/* spvasm chosen_array.comp
+OpCapability Shader
+OpCapability VariablePointers
+OpMemoryModel Logical GLSL450
+OpEntryPoint GLCompute %main "main" %index %low %high %shared
+OpExecutionMode %main LocalSize 2 1 1
+OpDecorate %index BuiltIn LocalInvocationIndex
+OpDecorate %pair ArrayStride 16
+OpDecorate %to_shared_word ArrayStride 8
+OpDecorate %block Block
+OpMemberDecorate %block 0 Offset 0
+OpDecorate %low DescriptorSet 0
+OpDecorate %low Binding 0
+OpDecorate %high DescriptorSet 0
+OpDecorate %high Binding 2
+%void = OpTypeVoid
+%function = OpTypeFunction %void
+%bool = OpTypeBool
+%uint = OpTypeInt 32 0
+%zero = OpConstant %uint 0
+%one = OpConstant %uint 1
+%two = OpConstant %uint 2
+%pair = OpTypeArray %uint %two
+%block = OpTypeStruct %pair
+%blocks = OpTypeArray %block %two
+%to_blocks = OpTypePointer StorageBuffer %blocks
+%to_word = OpTypePointer StorageBuffer %uint
+%to_pair = OpTypePointer StorageBuffer %pair
+%to_shared_pair = OpTypePointer Workgroup %pair
+%to_shared_word = OpTypePointer Workgroup %uint
+%to_input = OpTypePointer Input %uint
+%index = OpVariable %to_input Input
+%low = OpVariable %to_blocks StorageBuffer
+%high = OpVariable %to_blocks StorageBuffer
+%shared = OpVariable %to_shared_pair Workgroup
+%main = OpFunction %void None %function
+%entry = OpLabel
+%me = OpLoad %uint %index
+%is_first = OpIEqual %bool %me %zero
+%chosen = OpSelect %to_blocks %is_first %low %high
+%source = OpAccessChain %to_word %chosen %one %zero %zero
+%first_shared = OpAccessChain %to_shared_word %shared %zero
+%own_shared = OpPtrAccessChain %to_shared_word %first_shared %me
+OpCopyMemory %own_shared %source
+%result = OpAccessChain %to_pair %low %zero %zero
+OpCopyMemory %result %shared
+OpReturn
+OpFunctionEnd
+*/
+static void arrays_of_buffers_may_be_selected_and_workgroup_strides_are_ignored(void **state)
+{
+    machine.buffers[1] = (struct machine_buffer){&(uint32_t){11}, 4};
+    machine.buffers[3] = (struct machine_buffer){&(uint32_t){33}, 4};
+    run(&chosen_array_comp);
+    assert_words(11, 0, 0, 0, 33);
+    assert_int_equal(machine.info.shared_bytes, 8);
+}
+
 /* glsl buffer_arrays.comp
 #extension GL_EXT_nonuniform_qualifier : require
 #include "words.glsl"
@@ -275,4 +333,5 @@ static void lanes_may_use_different_buffers(void **state)
 MAIN(CASE(layouts_follow_their_decorations), CASE(accesses_past_a_range_read_zero_and_write_nothing),
      CASE(indexed_variables_are_private_zeroed_and_bounded), CASE(barrier_orders_workgroup_memory),
      CASE(atomics_take_every_lane_in_turn), CASE(device_addresses_reach_any_distance),
-     CASE(variable_pointers_keep_their_bounds), CASE(lanes_may_use_different_buffers))
+     CASE(variable_pointers_keep_their_bounds),
+     CASE(arrays_of_buffers_may_be_selected_and_workgroup_strides_are_ignored), CASE(lanes_may_use_different_buffers))

@@ -1,7 +1,6 @@
-machine_sources = files('machine.c')
-machine_needs = [spirv_dep, tier_dep, declare_dependency(include_directories: [client_include, include_directories('.')])]
+machine_needs = [spirv_dep, declare_dependency(include_directories: [client_include, include_directories('.')])]
 machine_dep = declare_dependency(
-  link_with: static_library('machine', machine_sources, dependencies: machine_needs),
+  link_with: static_library('machine', 'machine.c', dependencies: machine_needs),
   dependencies: machine_needs,
 )
 
@@ -15,6 +14,12 @@ spirv_tests = {
 }
 
 foreach name, shader_files : spirv_tests
-  program = executable('spirv_' + name, name + '.c', embed_shaders.process(shader_files), dependencies: [machine_dep, cmocka])
+  program = executable(
+    'spirv_' + name,
+    name + '.c',
+    'machine_run.c',
+    embed_shaders.process(shader_files),
+    dependencies: [machine_dep, tier_dep, cmocka],
+  )
   test('spirv/' + name, program, suite: 'unit', timeout: 300)
 endforeach

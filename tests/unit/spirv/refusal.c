@@ -14,7 +14,7 @@ static const struct gpu_shader *const seeds[] = {
     &layouts_comp,  &bounds_comp,   &locals_comp,       &sharing_comp,           &atomics_comp,       &addresses_comp,
     &integers_comp, &floats_comp,   &matrices_comp,     &variable_pointers_comp, &buffer_arrays_comp, &fusing_comp,
     &rare_comp,     &words_of_vert, &subgroups_comp,    &helpers_frag,           &at_offset_frag,     &patches_tesc,
-    &captured_geom, &images_comp,   &chosen_image_vert,
+    &captured_geom, &images_comp,   &chosen_image_vert, &chosen_array_comp,
 };
 
 static uint32_t code[1 << 16];
