@@ -14,15 +14,6 @@ void main()
 */
 const struct gpu_shader *const gpu_fullscreen_vert = &fullscreen_vert;
 
-uint32_t gpu_pass_color_count(const struct gpu_pass *pass)
-{
-    uint32_t count = 0;
-
-    while (count < GPU_MAX_COLORS && pass->colors[count])
-        count++;
-    return count;
-}
-
 VkShaderModule gpu_shader_module(struct gpu *gpu, const struct gpu_shader *shader)
 {
     VkShaderModuleCreateInfo info = {

@@ -53,7 +53,14 @@ struct gpu_pass {
 /* One triangle that covers the viewport, from 3 vertices. Its output at location 0 is a vec2 that runs from 0 to 1. */
 extern const struct gpu_shader *const gpu_fullscreen_vert;
 
-uint32_t gpu_pass_color_count(const struct gpu_pass *pass);
+static inline uint32_t gpu_pass_color_count(const struct gpu_pass *pass)
+{
+    uint32_t count = 0;
+
+    while (count < GPU_MAX_COLORS && pass->colors[count])
+        count++;
+    return count;
+}
 
 VkShaderModule gpu_shader_module(struct gpu *gpu, const struct gpu_shader *shader);
 

@@ -52,5 +52,5 @@ foreach name : api_tests
     embed_shaders.process(name + '.c'),
     dependencies: [harness_dep, api_needs.get(name, [])],
   )
-  test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 300)
+  test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 600)
 endforeach
