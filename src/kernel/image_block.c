@@ -27,7 +27,8 @@ struct block_request {
     uint32_t lanes, texel_bytes;
 };
 
-static const uint8_t *decoded_block(struct kernel_block_cache *cache, const struct format *format, const uint8_t *block)
+static ALWAYS_INLINE const uint8_t *decoded_block(struct kernel_block_cache *cache, const struct format *format,
+                                                  const uint8_t *block)
 {
     uint64_t low, high = 0;
 
@@ -38,7 +39,7 @@ static const uint8_t *decoded_block(struct kernel_block_cache *cache, const stru
     size_t index = ((low ^ (high * 0xc2b2ae3d27d4eb4fU)) * 0x9e3779b97f4a7c15U) >> (64 - CACHE_INDEX_BITS);
     struct block_tag *tag = &cache->tags[index];
 
-    if (tag->contents[0] != low || tag->contents[1] != high || tag->format != format) {
+    if (UNLIKELY(tag->contents[0] != low || tag->contents[1] != high || tag->format != format)) {
         *tag = (struct block_tag){{low, high}, format};
         format->decode((const uint8_t *)tag->contents, cache->texels[index]);
     }
@@ -48,13 +49,10 @@ static const uint8_t *decoded_block(struct kernel_block_cache *cache, const stru
 static ALWAYS_INLINE void answer(struct kernel_block_cache *cache, const struct format *format, const uint8_t *base,
                                  struct block_request *request, size_t texel_bytes)
 {
-    const uint8_t *block = NULL, *texels = NULL;
-
+    /* Looking up every lane costs less than mispredicting which lanes share a block. */
     FOR_EACH_BIT (lane, request->lanes) {
-        if (!texels || block != base + request->offsets_bytes[lane]) {
-            block = base + request->offsets_bytes[lane];
-            texels = decoded_block(cache, format, block);
-        }
+        const uint8_t *texels = decoded_block(cache, format, base + request->offsets_bytes[lane]);
+
         memcpy(&request->texels[lane * texel_bytes], &texels[request->in_block[lane] * texel_bytes], texel_bytes);
     }
 }

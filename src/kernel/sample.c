@@ -75,7 +75,7 @@ static struct sample_colour sample_levels(const struct sampling *s, struct ir_va
     struct sample_colour finer = sample_filter(s, &point, ir_ushr_imm(b, fixed, KERNEL_MIPMAP_BITS));
     struct sample_colour_var result = sample_var_create(b, finer);
 
-    ir_if(b, ir_ine_imm(b, fraction, 0));
+    sample_if_any(b, ir_ine_imm(b, fraction, 0));
     {
         /* Rounding up, unlike adding 1, stays within the view in the lanes that are off. */
         struct ir_value *next =

@@ -32,6 +32,12 @@ struct sample_point {
     struct ir_value *face;  /* NULL unless the view is sampled as a cube */
 };
 
+/* For work that few lanes need and that changes nothing in the others: all do it, which spares masks and blends. */
+static inline void sample_if_any(struct ir_builder *b, struct ir_value *condition)
+{
+    ir_if(b, ir_ine_imm(b, ir_ballot(b, condition), 0));
+}
+
 /* ---- sample.c */
 
 /* Samples, gathers or queries the LOD. */

@@ -193,7 +193,7 @@ static struct ir_value *is_border(struct ir_builder *b, const struct sample_span
     return any;
 }
 
-/* Loads the odd texels again in the lanes where they do not follow the even ones. */
+/* Loads the odd texels again if, in some lane, they do not follow the even ones. */
 static void mend_pairs(const struct sampling *s, const struct sample_point *point, const struct image_level *level,
                        const struct sample_span spans[3], struct kernel_texel texels[8])
 {
@@ -206,7 +206,7 @@ static void mend_pairs(const struct sampling *s, const struct sample_point *poin
             ir_var_store(b, vars[n][i], texels[n].elements[i]);
         }
     }
-    ir_if(b, spans[0].apart);
+    sample_if_any(b, spans[0].apart);
     for (uint32_t n = 1; n < 1U << s->axes; n += 2) {
         struct kernel_texel texel = load_texel(s, locate(s, point, level, spans, n));
 
