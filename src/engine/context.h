@@ -2,6 +2,7 @@
 #pragma once
 
 #include "scoria/engine/engine.h"
+#include "scoria/kernel/stages.h"
 
 /* Totals since the engine was created. A query is the difference between two readings. */
 enum engine_counter {
@@ -19,7 +20,12 @@ enum engine_counter {
     ENGINE_COMPUTE_INVOCATIONS,
 
     ENGINE_SAMPLES_PASSED,
-    ENGINE_COUNTER_COUNT,
+
+    /* Each of these is one for each stream. */
+    ENGINE_PRIMITIVES_GENERATED,
+    ENGINE_CAPTURES_WRITTEN = ENGINE_PRIMITIVES_GENERATED + KERNEL_MAX_STREAMS,
+    ENGINE_CAPTURES_NEEDED = ENGINE_CAPTURES_WRITTEN + KERNEL_MAX_STREAMS,
+    ENGINE_COUNTER_COUNT = ENGINE_CAPTURES_NEEDED + KERNEL_MAX_STREAMS,
 };
 
 struct engine_worker {
@@ -28,7 +34,7 @@ struct engine_worker {
     /* Each is made at first need. */
     struct raster_binner *binner;
     struct raster_painter *painter;
-    struct engine_vertices *vertices;
+    struct engine_scratch *scratch;
     uint8_t *shared_memory;
 };
 

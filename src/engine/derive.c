@@ -1,6 +1,13 @@
 /* Works out kernels and rasterizer state from a draw's snapshots, redoing only what their changes touch. */
 #include "pass.h"
 
+static struct tier_code *(*const later_stages[KERNEL_FRAGMENT])(struct kernel_thread *, struct kernel_program *,
+                                                                uint8_t) = {
+    [KERNEL_TESS_CONTROL] = kernel_control_code,
+    [KERNEL_TESS_EVALUATION] = kernel_evaluation_code,
+    [KERNEL_GEOMETRY] = kernel_geometry_code,
+};
+
 static bool derive_setup(struct engine *engine, const struct engine_draw_state *state)
 {
     struct engine_pass *pass = engine->pass;
@@ -71,6 +78,10 @@ static bool derive_kernels(struct engine *engine, const struct engine_draw_state
     if (changed >> KERNEL_VERTEX & 1 || state->vertex_input != derived->state.vertex_input)
         derived->codes[KERNEL_VERTEX] =
             kernel_vertex_code(thread, state->program, state->vertex_input, derived->images[KERNEL_VERTEX]);
+    FOR_EACH_BIT (stage, changed & ((1U << KERNEL_FRAGMENT) - (1U << KERNEL_TESS_CONTROL))) {
+        if (kernel_program_stage(state->program, stage))
+            derived->codes[stage] = later_stages[stage](thread, state->program, derived->images[stage]);
+    }
     if (changed >> KERNEL_FRAGMENT & 1 || state->fixed != derived->state.fixed) {
         const struct kernel_fragment_state fragment = {&state->fixed->multisample, &state->fixed->depth_stencil,
                                                        &state->fixed->blend, engine->pass->formats,

@@ -3,6 +3,7 @@
 
 #define PIECE_PRIMITIVES 1024
 #define INSTANCE_WEIGHT 8
+#define PATCH_WEIGHT 64
 #define SMALL_RECORD_BYTES 48
 
 /* A smaller scene would sweep the attachments more often; a larger one would leave the last-level cache. */
@@ -17,6 +18,7 @@ struct request {
     struct engine_draw_range range;
     struct raster_source source;
     uint32_t view_index;
+    uint32_t growth;                        /* about how many primitives the later stages make of one */
     const struct engine_prepared *prepared; /* NULL until needed, and after a painting */
 };
 
@@ -31,6 +33,7 @@ static bool prepare(struct engine *engine, struct request *request)
         .raster = {derived->setup, derived->fragments, request->state->resources, request->view_index},
         .source = request->source,
         .program = request->state->program,
+        .last_stage = kernel_program_last_stage(request->state->program),
         .streams = derived->streams,
         .base_instance = request->range.first_instance,
         .draw_index = request->range.draw_index,
@@ -74,7 +77,7 @@ static bool add_piece(struct engine *engine, struct request *request, struct eng
         return false;
     *kept = piece;
     kept->draw = request->prepared;
-    add_to_task(pass, kept, (piece.primitive_count * bulk + INSTANCE_WEIGHT) * piece.instance_count);
+    add_to_task(pass, kept, (piece.primitive_count * bulk * request->growth + INSTANCE_WEIGHT) * piece.instance_count);
     if (!round_is_full(pass))
         return true;
     engine_run_round(engine);
@@ -102,7 +105,8 @@ static bool add_instance(struct engine *engine, struct request *request, uint32_
 static void add_view(struct engine *engine, struct request *request)
 {
     const struct engine_draw_range *range = &request->range;
-    uint32_t most = MIN(PIECE_PRIMITIVES, RASTER_BATCH_VERTICES / raster_corner_count(&request->source));
+    uint32_t most = MIN(MAX(PIECE_PRIMITIVES / request->growth, IR_LANES),
+                        RASTER_BATCH_VERTICES / raster_corner_count(&request->source));
     uint32_t primitives = raster_assemble(&request->source, &(struct raster_cursor){0}, most, NULL);
     uint32_t together = MAX(most / (primitives + INSTANCE_WEIGHT), 1);
     bool going = primitives != 0;
@@ -135,14 +139,23 @@ static struct raster_source source_of(const struct engine_draw_state *state, con
     return source;
 }
 
+static uint32_t growth_of(const struct kernel_program *program)
+{
+    const struct spirv_info *geometry = kernel_program_stage(program, KERNEL_GEOMETRY);
+
+    return (kernel_program_tessellation(program) ? PATCH_WEIGHT : 1) *
+           (geometry ? geometry->invocations * (1 + geometry->output_vertices / 3) : 1);
+}
+
 static void draw(struct engine *engine, const struct engine_draw_state *state, const struct engine_draw_range *range,
                  bool indexed)
 {
-    if (!engine->pass || !engine->pass->begin || engine->skipping || !state->program ||
+    if (!engine_in_pass(engine) || engine->skipping || !state->program ||
         !kernel_program_stage(state->program, KERNEL_VERTEX))
         return;
     FOR_EACH_BIT (view, MAX(engine->pass->begin->view_mask, 1)) {
-        struct request request = {state, *range, source_of(state, range, indexed), (uint32_t)view};
+        struct request request = {state, *range, source_of(state, range, indexed), (uint32_t)view,
+                                  growth_of(state->program)};
 
         engine->workers[0].counters[ENGINE_INPUT_VERTICES] += (uint64_t)range->count * range->instance_count;
         add_view(engine, &request);
@@ -182,4 +195,16 @@ void engine_run_draw_indirect(struct engine *engine, const struct engine_command
 
         draw(engine, indirect->state, &range, indirect->indexed);
     }
+}
+
+void engine_run_draw_captured(struct engine *engine, const struct engine_command *command)
+{
+    const struct engine_draw_captured *captured = (const struct engine_draw_captured *)command;
+    const struct engine_draw_range range = {
+        .count = (MAX(*captured->counter, captured->offset_bytes) - captured->offset_bytes) / captured->stride_bytes,
+        .instance_count = captured->instance_count,
+        .first_instance = captured->first_instance,
+    };
+
+    draw(engine, captured->state, &range, false);
 }

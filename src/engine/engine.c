@@ -25,7 +25,7 @@ static void destroy_workers(struct engine *engine)
         kernel_thread_finish(&worker->thread);
         raster_binner_destroy(worker->binner);
         raster_painter_destroy(worker->painter);
-        engine_vertices_destroy(worker->vertices);
+        engine_scratch_destroy(worker->scratch);
         free(worker->shared_memory);
     }
     free(engine->workers);

@@ -78,6 +78,7 @@ void engine_run_begin_pass(struct engine *engine, const struct engine_command *c
     pass->layers = begin->view_mask ? 1 : begin->layers;
     pass->canvas = (struct raster_canvas){.width_pixels = RASTER_MAX_PIXELS, .stop_flag = engine->stop_flag};
     pass->loaded = false;
+    pass->capture = NULL;
     for (uint32_t i = 0; i < ENGINE_ATTACHMENTS; i++) {
         const struct engine_attachment *attachment = &begin->attachments[i];
 
@@ -219,14 +220,9 @@ void engine_paint(struct engine *engine, bool ends_pass)
     empty_scene(pass);
 }
 
-static bool in_pass(const struct engine *engine)
-{
-    return engine->pass && engine->pass->begin;
-}
-
 void engine_flush(struct engine *engine)
 {
-    if (!in_pass(engine))
+    if (!engine_in_pass(engine))
         return;
     engine_run_round(engine);
     engine_paint(engine, false);
@@ -234,7 +230,7 @@ void engine_flush(struct engine *engine)
 
 void engine_run_end_pass(struct engine *engine, const struct engine_command *command)
 {
-    if (!in_pass(engine))
+    if (!engine_in_pass(engine))
         return;
     engine_run_round(engine);
     engine_paint(engine, true);
@@ -267,7 +263,7 @@ void engine_run_clear_attachment(struct engine *engine, const struct engine_comm
     const struct engine_clear_attachment *clear = (const struct engine_clear_attachment *)command;
     const struct engine_pass *pass = engine->pass;
 
-    if (!in_pass(engine) || engine->skipping || clear->attachment >= ENGINE_ATTACHMENTS ||
+    if (!engine_in_pass(engine) || engine->skipping || clear->attachment >= ENGINE_ATTACHMENTS ||
         !pass->formats[clear->attachment])
         return;
 

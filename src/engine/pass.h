@@ -20,6 +20,7 @@ struct engine_prepared {
     struct raster_draw raster;
     struct raster_source source;
     const struct kernel_program *program;
+    enum kernel_stage last_stage;
     struct tier_code *codes[KERNEL_FRAGMENT];
     const struct kernel_stream *streams;
     uint32_t base_instance, draw_index;
@@ -38,6 +39,7 @@ struct engine_task {
     struct engine_piece *first, *last;
     uint64_t weight;
     struct raster_chain chain;
+    struct engine_captured *first_captured, *last_captured;
 };
 
 /* What the last draw worked out from its state, for the next to reuse. */
@@ -63,10 +65,18 @@ struct engine_pass {
     struct engine_derived derived;
     bool has_loops; /* some shader of the scene */
 
+    const struct engine_begin_capture *capture; /* NULL unless transform feedback is active */
+    uint64_t captured_bytes[ENGINE_CAPTURE_BUFFERS];
+
     struct engine_task tasks[ENGINE_ROUND_TASKS];
     uint32_t task_count;
     uint64_t round_weight;
 };
+
+static inline bool engine_in_pass(const struct engine *engine)
+{
+    return engine->pass && engine->pass->begin;
+}
 
 void engine_pass_destroy(struct engine_pass *pass);
 
@@ -82,4 +92,4 @@ void *engine_pass_alloc(struct engine *engine, size_t size_bytes);
 /* Runs the waiting tasks. */
 void engine_run_round(struct engine *engine);
 
-void engine_vertices_destroy(struct engine_vertices *vertices);
+void engine_scratch_destroy(struct engine_scratch *scratch);

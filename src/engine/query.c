@@ -12,7 +12,16 @@ static const struct engine_queries *queries_of(const struct engine_command *comm
 /* A bit for each enum engine_counter that the queries report, in the order of their values. */
 static uint32_t counters_of(const struct engine_queries *queries)
 {
-    return queries->type == VK_QUERY_TYPE_OCCLUSION ? 1U << ENGINE_SAMPLES_PASSED : queries->statistics;
+    switch (queries->type) {
+    case VK_QUERY_TYPE_OCCLUSION:
+        return 1U << ENGINE_SAMPLES_PASSED;
+    case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT:
+        return 1U << ENGINE_PRIMITIVES_GENERATED << queries->stream;
+    case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT:
+        return (1U << ENGINE_CAPTURES_WRITTEN | 1U << ENGINE_CAPTURES_NEEDED) << queries->stream;
+    default:
+        return queries->statistics;
+    }
 }
 
 static void make_available(const struct engine_queries *queries)

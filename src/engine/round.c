@@ -1,8 +1,6 @@
 /* Runs the waiting pieces of draws, from their indices to the scene. */
-#include <stdlib.h>
-
-#include "pass.h"
 #include "scoria/base/workers.h"
+#include "stage.h"
 
 #define WEIGHT_PER_WORKER 1024
 #define PIECE_BYTES (sizeof(struct engine_piece) + sizeof(struct engine_prepared))
@@ -14,11 +12,6 @@ struct engine_vertices {
     uint32_t count;
     struct raster_reuse reuse;
 };
-
-void engine_vertices_destroy(struct engine_vertices *vertices)
-{
-    free(vertices);
-}
 
 static void gather_vertices(struct engine_vertices *vertices, const struct engine_piece *piece)
 {
@@ -41,46 +34,37 @@ static void gather_vertices(struct engine_vertices *vertices, const struct engin
         vertices->indices[i] = vertices->indices[count - 1];
 }
 
-static void run_instance(const struct engine *engine, struct engine_worker *worker, const struct engine_piece *piece,
-                         uint32_t instance)
+static void run_instance(const struct engine_flow *flow, const struct engine_piece *piece,
+                         const struct engine_vertices *vertices, uint32_t instance)
 {
     const struct engine_prepared *draw = piece->draw;
-    const struct engine_vertices *vertices = worker->vertices;
-    size_t record_bytes = kernel_program_record(draw->program, KERNEL_VERTEX)->size_bytes;
     const struct kernel_vertex_run run = {
-        .bound = {draw->raster.resources, engine->stop_flag},
+        .bound = flow->bound,
         .streams = draw->streams,
         .indices = vertices->indices,
-        .records = raster_alloc_records(worker->binner, vertices->count * record_bytes, IR_LANES * record_bytes),
+        .records = engine_records(flow, KERNEL_VERTEX, vertices->count),
         .count = vertices->count,
         .instance = instance,
         .base_instance = draw->base_instance,
         .base_vertex = draw->source.vertex_offset,
         .draw_index = draw->draw_index,
-        .view_index = draw->raster.view_index,
     };
-
-    if (!run.records)
-        return;
-    kernel_run(&worker->thread, draw->codes[KERNEL_VERTEX], &run, NULL, NULL);
-    worker->counters[ENGINE_INPUT_PRIMITIVES] += piece->primitive_count;
-    worker->counters[ENGINE_VERTEX_INVOCATIONS] += vertices->count;
-    if (draw->source.state->discard || worker->thread.failed)
-        return;
-
-    const struct raster_batch batch = {
-        .draw = &draw->raster,
+    const struct kernel_primitives primitives = {
         .records = run.records,
-        .vertex_count = vertices->count,
         .corners = vertices->corners,
+        .vertex_count = vertices->count,
         .corner_count = raster_corner_count(&draw->source),
-        .primitive_count = piece->primitive_count,
+        .count = piece->primitive_count,
         .first_id = piece->first_id,
         .id_step = 1,
     };
 
-    worker->counters[ENGINE_CLIPPING_INVOCATIONS] += batch.primitive_count;
-    worker->counters[ENGINE_CLIPPING_PRIMITIVES] += raster_submit(worker->binner, &batch);
+    if (!run.records)
+        return;
+    kernel_run(&flow->worker->thread, draw->codes[KERNEL_VERTEX], &run, NULL, NULL);
+    flow->worker->counters[ENGINE_INPUT_PRIMITIVES] += piece->primitive_count;
+    flow->worker->counters[ENGINE_VERTEX_INVOCATIONS] += vertices->count;
+    engine_pass_on(flow, KERNEL_VERTEX, &primitives, 0);
 }
 
 static void run_task(void *context, uint32_t worker_index, uint32_t index)
@@ -88,20 +72,23 @@ static void run_task(void *context, uint32_t worker_index, uint32_t index)
     struct engine *engine = context;
     struct engine_worker *worker = &engine->workers[worker_index];
     struct engine_task *task = &engine->pass->tasks[index];
+    struct engine_flow flow = {engine, worker, task};
+    struct engine_vertices *vertices = engine_scratch(&flow, ENGINE_SCRATCH_INDICES, sizeof(*vertices));
     uint64_t piece_count = 0;
 
     if (!worker->binner)
         worker->binner = raster_binner_create(engine->pass->scene);
-    if (!worker->vertices)
-        worker->vertices = calloc(1, sizeof(*worker->vertices));
-    if (!worker->binner || !worker->vertices) {
+    if (!worker->binner || !vertices) {
         task->chain.failed = true;
         return;
     }
     for (const struct engine_piece *piece = task->first; piece && !engine_stopped(engine); piece = piece->next) {
-        gather_vertices(worker->vertices, piece);
+        flow.draw = piece->draw;
+        flow.bound =
+            (struct kernel_bound){piece->draw->raster.resources, engine->stop_flag, piece->draw->raster.view_index};
+        gather_vertices(vertices, piece);
         for (uint32_t i = 0; i < piece->instance_count; i++)
-            run_instance(engine, worker, piece, piece->first_instance + i);
+            run_instance(&flow, piece, vertices, piece->first_instance + i);
         piece_count++;
     }
     task->chain = raster_take_chain(worker->binner);
@@ -116,8 +103,10 @@ void engine_run_round(struct engine *engine)
 
     if (pass->task_count && !engine->failed)
         workers_for_each((uint32_t)MIN(wanted, pass->task_count), pass->task_count, run_task, engine);
-    for (uint32_t i = 0; i < pass->task_count; i++)
+    for (uint32_t i = 0; i < pass->task_count; i++) {
         raster_scene_add(pass->scene, &pass->tasks[i].chain);
+        engine_write_captures(engine, &pass->tasks[i]);
+    }
     pass->task_count = 0;
     pass->round_weight = 0;
 }

@@ -6,10 +6,6 @@
 
 #include "host.h"
 
-struct compute_key {
-    uint8_t stage, images;
-};
-
 struct compute_host {
     struct kernel_host host;
     const uint32_t *size;
@@ -31,21 +27,6 @@ static bool yields(const struct spirv_info *info)
     return info->has_barriers && subgroup_count(info) > 1;
 }
 
-/* Exact for numbers and divisors up to SPIRV_MAX_INVOCATIONS. */
-static struct ir_value *divide_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor)
-{
-    if (!(divisor & (divisor - 1)))
-        return ir_ushr_imm(b, number, (uint32_t)__builtin_ctz(divisor));
-    return ir_ushr_imm(b, ir_imul_imm(b, number, divide_up(1U << 20, divisor)), 20);
-}
-
-static struct ir_value *remainder_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor)
-{
-    if (!(divisor & (divisor - 1)))
-        return ir_iand_imm(b, number, divisor - 1);
-    return ir_isub(b, number, ir_imul_imm(b, divide_small(b, number, divisor), divisor));
-}
-
 /* Keeps as much uniform, and as much of x in step with the lanes, as the workgroup's shape allows. */
 static void find_local_ids(struct compute_host *compute)
 {
@@ -60,17 +41,17 @@ static void find_local_ids(struct compute_host *compute)
         compute->local[0] = compute->local_index;
         row = ir_u32(b, 0);
     } else if (size[0] % IR_LANES == 0) {
-        compute->local[0] = ir_iadd(b, remainder_small(b, first, size[0]), lane);
-        row = divide_small(b, first, size[0]);
+        compute->local[0] = ir_iadd(b, kernel_remainder_small(b, first, size[0]), lane);
+        row = kernel_divide_small(b, first, size[0]);
     } else if (IR_LANES % size[0] == 0) {
-        compute->local[0] = remainder_small(b, lane, size[0]);
-        row = ir_iadd(b, divide_small(b, first, size[0]), divide_small(b, lane, size[0]));
+        compute->local[0] = kernel_remainder_small(b, lane, size[0]);
+        row = ir_iadd(b, kernel_divide_small(b, first, size[0]), kernel_divide_small(b, lane, size[0]));
     } else {
-        compute->local[0] = remainder_small(b, compute->local_index, size[0]);
-        row = divide_small(b, compute->local_index, size[0]);
+        compute->local[0] = kernel_remainder_small(b, compute->local_index, size[0]);
+        row = kernel_divide_small(b, compute->local_index, size[0]);
     }
-    compute->local[1] = size[2] == 1 ? row : remainder_small(b, row, size[1]);
-    compute->local[2] = size[2] == 1 ? ir_u32(b, 0) : divide_small(b, row, size[1]);
+    compute->local[1] = size[2] == 1 ? row : kernel_remainder_small(b, row, size[1]);
+    compute->local[2] = size[2] == 1 ? ir_u32(b, 0) : kernel_divide_small(b, row, size[1]);
 }
 
 static struct ir_value *run_word(struct compute_host *compute, size_t offset_bytes, uint32_t index)
@@ -143,7 +124,7 @@ static bool emit_row(struct compute_host *compute)
 
 static bool build_compute(struct ir_builder *b, const struct kernel_recipe *recipe)
 {
-    const struct compute_key *key = recipe->key;
+    const struct kernel_plain_key *key = recipe->key;
     struct compute_host compute = {0};
 
     kernel_host_init(&compute.host, b, recipe->context, KERNEL_COMPUTE, key->images);
@@ -161,11 +142,10 @@ bool kernel_compute_init(struct kernel_compute *compute, struct kernel_thread *t
                          const struct kernel_resources *resources)
 {
     const struct spirv_info *info = program->stages[KERNEL_COMPUTE].info;
-    const struct compute_key key = {KERNEL_COMPUTE, kernel_image_variant(program, KERNEL_COMPUTE, resources)};
-    const struct kernel_recipe recipe = {.key = &key, .key_bytes = sizeof(key), .build = build_compute};
+    uint8_t images = kernel_image_variant(program, KERNEL_COMPUTE, resources);
 
     *compute = (struct kernel_compute){
-        .code = kernel_program_code(thread, program, KERNEL_COMPUTE, recipe),
+        .code = kernel_plain_code(thread, program, KERNEL_COMPUTE, images, build_compute),
         .subgroups = subgroup_count(info),
         .shared_bytes = info->shared_bytes,
         .yields = yields(info),

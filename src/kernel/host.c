@@ -199,6 +199,27 @@ void kernel_host_init(struct kernel_host *host, struct ir_builder *b, const stru
     };
 }
 
+struct ir_value *kernel_view_index(const struct kernel_host *host)
+{
+    if (host->program->view_index_is_device_index)
+        return ir_u32(host->spirv.b, 0);
+    return IR_FIELD(host->spirv.b, host->run, struct kernel_bound, view_index);
+}
+
+struct ir_value *kernel_divide_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor)
+{
+    if (!(divisor & (divisor - 1)))
+        return ir_ushr_imm(b, number, (uint32_t)__builtin_ctz(divisor));
+    return ir_ushr_imm(b, ir_imul_imm(b, number, divide_up(1U << 20, divisor)), 20);
+}
+
+struct ir_value *kernel_remainder_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor)
+{
+    if (!(divisor & (divisor - 1)))
+        return ir_iand_imm(b, number, divisor - 1);
+    return ir_isub(b, number, ir_imul_imm(b, kernel_divide_small(b, number, divisor), divisor));
+}
+
 struct kernel_loop kernel_loop_begin(struct ir_builder *b)
 {
     struct kernel_loop loop = {.counter = ir_var_create(b, 32)};

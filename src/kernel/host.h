@@ -18,6 +18,12 @@ void kernel_host_init(struct kernel_host *host, struct ir_builder *b, const stru
 /* The `image` of a host, for those who wrap it. */
 void kernel_host_image(struct spirv_host *spirv, const struct spirv_image_op *op, struct ir_value *results[4]);
 
+struct ir_value *kernel_view_index(const struct kernel_host *host);
+
+/* Exact for numbers and divisors up to SPIRV_MAX_INVOCATIONS. */
+struct ir_value *kernel_divide_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor);
+struct ir_value *kernel_remainder_small(struct ir_builder *b, struct ir_value *number, uint32_t divisor);
+
 /* A loop whose uniform counter goes from 0 up to a limit. The body runs at least once. */
 struct kernel_loop {
     struct ir_block *block;

@@ -6,7 +6,7 @@
 
 #include "build.h"
 #include "scoria/base/arena.h"
-#include "scoria/kernel/record.h"
+#include "scoria/kernel/stages.h"
 
 #define KERNEL_IMAGE_VARIANTS 8
 #define KERNEL_NAME_BYTES 64
@@ -35,7 +35,8 @@ struct kernel_linked_stage {
 struct kernel_program {
     struct kernel_linked_stage stages[KERNEL_STAGE_COUNT];
     struct kernel_set_layout sets[KERNEL_MAX_SETS];
-    bool view_index_is_device_index, tess_origin_lower_left;
+    struct kernel_tessellation tessellation;
+    bool view_index_is_device_index;
     char name[KERNEL_NAME_BYTES];
     struct arena arena;
 
@@ -47,9 +48,21 @@ struct kernel_program {
 /* Lays out the record of each stage before the rasterizer. */
 void kernel_link_records(struct kernel_program *program);
 
+/* Needs the records. */
+void kernel_link_tessellation(struct kernel_program *program, bool origin_is_lower_left);
+
 /* NULL if the layout lacks it. */
 const struct kernel_binding *kernel_find_binding(const struct kernel_program *program, uint32_t set, uint32_t binding);
 
 /* Finds or builds a kernel of a stage. The recipe's context becomes the program. On NULL the thread has failed. */
 struct tier_code *kernel_program_code(struct kernel_thread *thread, struct kernel_program *program,
                                       enum kernel_stage stage, struct kernel_recipe recipe);
+
+/* The same for a stage that is specialised on nothing but its images. */
+struct kernel_plain_key {
+    uint8_t stage, images;
+};
+
+struct tier_code *kernel_plain_code(struct kernel_thread *thread, struct kernel_program *program,
+                                    enum kernel_stage stage, uint8_t images,
+                                    bool (*build)(struct ir_builder *b, const struct kernel_recipe *recipe));

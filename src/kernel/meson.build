@@ -1,8 +1,10 @@
 kernel_sources = files(
   'blend.c',
   'compute.c',
+  'corners.c',
   'depth.c',
   'fragment.c',
+  'geometry.c',
   'host.c',
   'image.c',
   'image_access.c',
@@ -10,7 +12,6 @@ kernel_sources = files(
   'image_key.c',
   'image_routine.c',
   'interpolate.c',
-  'outputs.c',
   'pixels.c',
   'program.c',
   'record.c',
@@ -21,9 +22,11 @@ kernel_sources = files(
   'sample_lod.c',
   'sample_wrap.c',
   'shade.c',
+  'tessellation.c',
   'texel.c',
   'texel_number.c',
   'vertex.c',
+  'writer.c',
 )
 
 kernel_dep = declare_dependency(

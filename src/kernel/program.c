@@ -65,6 +65,8 @@ static bool find_sites(struct kernel_program *program, struct kernel_linked_stag
 
 static bool take_parts(struct kernel_program *program, const struct kernel_program_info *info)
 {
+    bool tessellates = info->shaders[KERNEL_TESS_CONTROL] && info->shaders[KERNEL_TESS_EVALUATION];
+
     for (uint32_t i = 0; i < KERNEL_MAX_SETS; i++) {
         const struct kernel_set_layout *set = &info->sets[i];
 
@@ -79,7 +81,7 @@ static bool take_parts(struct kernel_program *program, const struct kernel_progr
     for (uint32_t i = 0; i < KERNEL_STAGE_COUNT; i++) {
         struct kernel_linked_stage *stage = &program->stages[i];
 
-        if (!info->shaders[i])
+        if (!info->shaders[i] || (!tessellates && (i == KERNEL_TESS_CONTROL || i == KERNEL_TESS_EVALUATION)))
             continue;
         stage->shader = spirv_shader_retain(info->shaders[i]);
         stage->info = spirv_shader_info(stage->shader);
@@ -97,7 +99,6 @@ struct kernel_program *kernel_program_create(const struct kernel_program_info *i
         return NULL;
     *program = (struct kernel_program){
         .view_index_is_device_index = info->view_index_is_device_index,
-        .tess_origin_lower_left = info->tess_origin_lower_left,
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
     if (!take_parts(program, info)) {
@@ -105,6 +106,7 @@ struct kernel_program *kernel_program_create(const struct kernel_program_info *i
         return NULL;
     }
     kernel_link_records(program);
+    kernel_link_tessellation(program, info->tess_origin_lower_left);
 
     uint64_t hash = 0;
 
@@ -165,6 +167,16 @@ struct tier_code *kernel_program_code(struct kernel_thread *thread, struct kerne
     }
     pthread_mutex_unlock(&program->lock);
     return code;
+}
+
+struct tier_code *kernel_plain_code(struct kernel_thread *thread, struct kernel_program *program,
+                                    enum kernel_stage stage, uint8_t images,
+                                    bool (*build)(struct ir_builder *b, const struct kernel_recipe *recipe))
+{
+    const struct kernel_plain_key key = {stage, images};
+
+    return kernel_program_code(thread, program, stage,
+                               (struct kernel_recipe){.key = &key, .key_bytes = sizeof(key), .build = build});
 }
 
 static uint32_t read_key(const struct kernel_resources *resources, struct kernel_site site, size_t size_bytes,

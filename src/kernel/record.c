@@ -96,6 +96,45 @@ void kernel_link_records(struct kernel_program *program)
     }
 }
 
+static SpvExecutionMode either_mode(SpvExecutionMode first, SpvExecutionMode second)
+{
+    return first != SpvExecutionModeMax ? first : second;
+}
+
+void kernel_link_tessellation(struct kernel_program *program, bool origin_is_lower_left)
+{
+    const struct spirv_info *control = program->stages[KERNEL_TESS_CONTROL].info;
+    const struct spirv_info *evaluation = program->stages[KERNEL_TESS_EVALUATION].info;
+
+    if (!control || !evaluation)
+        return;
+
+    bool clockwise = either_mode(control->vertex_order, evaluation->vertex_order) == SpvExecutionModeVertexOrderCw;
+    uint32_t vertices = MAX(control->output_vertices ? control->output_vertices : evaluation->output_vertices, 1);
+    uint32_t patch_locations = SPIRV_MAX_LOCATIONS;
+
+    while (patch_locations && !control->outputs.patch_components[patch_locations - 1])
+        patch_locations--;
+
+    uint32_t records_offset_bytes = sizeof(struct kernel_patch_levels) + patch_locations * sizeof(uint32_t[4]);
+
+    program->tessellation = (struct kernel_tessellation){
+        .domain = either_mode(control->input_primitive, evaluation->input_primitive),
+        .spacing = either_mode(control->spacing, evaluation->spacing),
+        .point_mode = control->point_mode || evaluation->point_mode,
+        .positive_area = clockwise != origin_is_lower_left,
+        .output_vertices = vertices,
+        .records_offset_bytes = records_offset_bytes,
+        .patch_bytes = records_offset_bytes + vertices * program->stages[KERNEL_TESS_CONTROL].record.size_bytes,
+        .patches_per_run = MAX(IR_LANES / vertices, 1),
+    };
+}
+
+const struct kernel_tessellation *kernel_program_tessellation(const struct kernel_program *program)
+{
+    return program->stages[KERNEL_TESS_EVALUATION].info ? &program->tessellation : NULL;
+}
+
 const struct kernel_record *kernel_program_record(const struct kernel_program *program, enum kernel_stage stage)
 {
     return &program->stages[stage].record;

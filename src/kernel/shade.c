@@ -46,8 +46,8 @@ static struct ir_value *load_input(struct spirv_host *spirv, const struct spirv_
 
     if (io->built_in == SpvBuiltInHelperInvocation)
         return ir_zext(spirv->b, ir_inot(spirv->b, may_write(spirv)), 32);
-    if (io->built_in == SpvBuiltInViewIndex && !shade->host.program->view_index_is_device_index)
-        return KERNEL_RUN_FIELD(&shade->pixels, view_index);
+    if (io->built_in == SpvBuiltInViewIndex)
+        return kernel_view_index(&shade->host);
     return kernel_interpolate(&shade->interpolator, io);
 }
 

@@ -1,8 +1,8 @@
 /* Builds the vertex kernel. Strides and offsets are data, so only formats and rates make a new one. */
 #include "scoria/kernel/vertex.h"
 
-#include "outputs.h"
 #include "scoria/kernel/texel.h"
+#include "writer.h"
 
 struct vertex_key {
     uint8_t stage, images;
@@ -11,13 +11,13 @@ struct vertex_key {
 };
 
 struct vertex_host {
-    struct kernel_host host;
-    struct kernel_outputs outputs;
+    struct kernel_writer writer;
     struct ir_value *index;
     struct ir_value *attributes[SPIRV_MAX_LOCATIONS * 4];
 };
 
-#define RUN_FIELD(vertex, field) IR_FIELD((vertex)->host.spirv.b, (vertex)->host.run, struct kernel_vertex_run, field)
+#define RUN_FIELD(vertex, field) \
+    IR_FIELD((vertex)->writer.host.spirv.b, (vertex)->writer.host.run, struct kernel_vertex_run, field)
 
 /* A format of more than two 64-bit channels fills two locations, and the shader may read only the second. */
 static uint32_t locations_to_fetch(const struct kernel_program *program)
@@ -63,7 +63,7 @@ void kernel_streams_init(struct kernel_stream *streams, const struct kernel_prog
 
 static struct ir_value *instance_element(struct vertex_host *vertex, struct ir_value *stream)
 {
-    struct ir_builder *b = vertex->host.spirv.b;
+    struct ir_builder *b = vertex->writer.host.spirv.b;
     struct ir_value *divisor = IR_FIELD(b, stream, struct kernel_stream, divisor);
     struct ir_value *base = RUN_FIELD(vertex, base_instance);
     struct ir_value *steps = ir_udiv(b, ir_isub(b, RUN_FIELD(vertex, instance), base), divisor);
@@ -74,7 +74,7 @@ static struct ir_value *instance_element(struct vertex_host *vertex, struct ir_v
 static void fetch_attribute(struct vertex_host *vertex, uint32_t location, const struct format *format,
                             bool per_instance)
 {
-    struct ir_builder *b = vertex->host.spirv.b;
+    struct ir_builder *b = vertex->writer.host.spirv.b;
     struct ir_value *stream = ir_iadd_imm(b, RUN_FIELD(vertex, streams), location * sizeof(struct kernel_stream));
     struct ir_value *element = per_instance ? instance_element(vertex, stream) : vertex->index;
     struct ir_access access = {
@@ -100,7 +100,7 @@ static void fetch_attribute(struct vertex_host *vertex, uint32_t location, const
 
 static struct vertex_host *vertex_of(struct spirv_host *spirv)
 {
-    return CONTAINER_OF(spirv, struct vertex_host, host.spirv);
+    return CONTAINER_OF(spirv, struct vertex_host, writer.host.spirv);
 }
 
 static struct ir_value *load_input(struct spirv_host *spirv, const struct spirv_io *io)
@@ -121,20 +121,10 @@ static struct ir_value *load_input(struct spirv_host *spirv, const struct spirv_
     case SpvBuiltInDrawIndex:
         return RUN_FIELD(vertex, draw_index);
     case SpvBuiltInViewIndex:
-        return vertex->host.program->view_index_is_device_index ? ir_u32(spirv->b, 0) : RUN_FIELD(vertex, view_index);
+        return kernel_view_index(&vertex->writer.host);
     default:
         return ir_u32(spirv->b, 0);
     }
-}
-
-static struct ir_value *load_output(struct spirv_host *spirv, const struct spirv_io *io)
-{
-    return kernel_outputs_load(&vertex_of(spirv)->outputs, spirv->b, io);
-}
-
-static void store_output(struct spirv_host *spirv, const struct spirv_io *io, struct ir_value *value)
-{
-    kernel_outputs_store(&vertex_of(spirv)->outputs, spirv->b, io, value);
 }
 
 static bool build_vertex(struct ir_builder *b, const struct kernel_recipe *recipe)
@@ -142,40 +132,20 @@ static bool build_vertex(struct ir_builder *b, const struct kernel_recipe *recip
     const struct vertex_key *key = recipe->key;
     struct vertex_host vertex = {0};
 
-    kernel_host_init(&vertex.host, b, recipe->context, KERNEL_VERTEX, key->images);
-    vertex.host.spirv.load_input = load_input;
-    vertex.host.spirv.load_output = load_output;
-    vertex.host.spirv.store_output = store_output;
+    kernel_writer_init(&vertex.writer, b, recipe->context, KERNEL_VERTEX, key->images);
+    vertex.writer.host.spirv.load_input = load_input;
 
-    const struct kernel_linked_stage *stage = vertex.host.stage;
     struct ir_value *count = RUN_FIELD(&vertex, count);
     struct kernel_loop loop = kernel_loop_begin(b);
-    struct ir_value *slot = ir_iadd(b, loop.index, ir_lane_id(b));
 
-    vertex.index = ir_load(b, &(struct ir_access){.base = RUN_FIELD(&vertex, indices),
-                                                  .offset = ir_imul_imm(b, slot, sizeof(uint32_t)),
-                                                  .bits = 32,
-                                                  .run_lanes = IR_LANES,
-                                                  .flags = IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES});
+    vertex.index = kernel_load_batch(b, RUN_FIELD(&vertex, indices), loop.index);
     for (uint32_t i = 0; i < KERNEL_MAX_ATTRIBUTES; i++) {
         if (key->formats[i])
             fetch_attribute(&vertex, i, format_at(key->formats[i]), key->per_instance[i / 8] >> i % 8 & 1);
     }
-    kernel_outputs_init(&vertex.outputs, b, stage);
 
-    /* The lanes past the end repeat a vertex, which only shows if the shader writes memory. */
-    ir_if(b, stage->info->writes_memory ? ir_ult(b, slot, count) : ir_bool(b, true));
+    bool emitted = kernel_writer_batch(&vertex.writer, RUN_FIELD(&vertex, records), loop.index, count);
 
-    bool emitted = spirv_shader_emit(stage->shader, &vertex.host.spirv);
-
-    ir_endif(b);
-    kernel_outputs_write(&vertex.outputs, b,
-                         (struct ir_access){
-                             .base = kernel_advance(b, RUN_FIELD(&vertex, records),
-                                                    ir_imul_imm(b, loop.index, stage->record.size_bytes)),
-                             .offset = ir_imul_imm(b, ir_lane_id(b), stage->record.size_bytes),
-                             .flags = IR_ACCESS_ALL_LANES,
-                         });
     kernel_loop_end(b, &loop, IR_LANES, count);
     return emitted;
 }

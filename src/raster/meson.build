@@ -6,6 +6,7 @@ raster_sources = files(
   'paint.c',
   'scene.c',
   'submit.c',
+  'tessellate.c',
   'viewport.c',
   'widen.c',
 )

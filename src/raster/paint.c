@@ -75,8 +75,7 @@ static void switch_to(struct raster_painter *painter, const struct raster_group 
     painter->cover.samples = setup->samples;
     painter->cover.sample_mask = setup->sample_mask;
     run->bound.resources = draw->resources;
-    run->viewport = group->viewport;
-    run->view_index = draw->view_index;
+    run->bound.view_index = draw->view_index;
     run->min_depth = setup->viewports[group->viewport].min_depth;
     run->max_depth = setup->viewports[group->viewport].max_depth;
     run->depth_stencil = setup->depth_stencil;

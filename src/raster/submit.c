@@ -20,9 +20,10 @@ static uint32_t distance_outcode(const struct kernel_record *layout, const float
     return outcode;
 }
 
-static void project_vertices(struct raster_binner *binner, const struct raster_batch *batch)
+static void project_vertices(struct raster_binner *binner, const struct raster_draw *draw,
+                             const struct kernel_primitives *batch)
 {
-    const struct raster_setup *setup = batch->draw->setup;
+    const struct raster_setup *setup = draw->setup;
     const struct kernel_record *layout = setup->record;
     const struct raster_viewport viewport = setup->viewports[0];
     const raster_float4 low_per_w = {-1, -1, setup->state.depth_from_minus_one ? -1.0F : 0.0F, 0};
@@ -137,9 +138,10 @@ static uint32_t routing_word(const uint8_t *record, uint32_t word)
 }
 
 /* Any primitive at all. Returns whether some of it is left after clipping. */
-static bool submit_one(struct raster_binner *binner, const struct raster_batch *batch, uint32_t number)
+static bool submit_one(struct raster_binner *binner, const struct raster_draw *draw,
+                       const struct kernel_primitives *batch, uint32_t number)
 {
-    const struct raster_setup *setup = batch->draw->setup;
+    const struct raster_setup *setup = draw->setup;
     uint32_t count = batch->corner_count, in_all = UINT32_MAX, planes = 0;
     struct raster_polygon polygon = {.count = count, .originals = UINT32_MAX};
     struct raster_corner corners[3];
@@ -162,7 +164,7 @@ static bool submit_one(struct raster_binner *binner, const struct raster_batch *
 
     viewport = viewport < setup->viewport_count ? viewport : 0;
     if (is_rejected(in_all, planes) || layer >= setup->layers ||
-        !raster_bin_for(binner, batch->draw, layer + batch->draw->view_index, viewport))
+        !raster_bin_for(binner, draw, layer + draw->view_index, viewport))
         return false;
 
     struct raster_primitive primitive = {setup, &setup->viewports[viewport], provoking,
@@ -186,9 +188,10 @@ static bool submit_one(struct raster_binner *binner, const struct raster_batch *
 }
 
 /* Filled triangles of one layer and viewport. */
-static uint32_t submit_plain_triangles(struct raster_binner *binner, const struct raster_batch *batch)
+static uint32_t submit_plain_triangles(struct raster_binner *binner, const struct raster_draw *draw,
+                                       const struct kernel_primitives *batch)
 {
-    const struct raster_setup *setup = batch->draw->setup;
+    const struct raster_setup *setup = draw->setup;
     const struct raster_state state = setup->state;
     const struct raster_rect bounds = setup->viewports[0].inside;
     const uint8_t *records = batch->records;
@@ -196,7 +199,7 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
     size_t size_bytes = setup->record->size_bytes;
     uint32_t survivors = 0;
 
-    for (uint32_t i = 0; i < batch->primitive_count; i++, corners += 3) {
+    for (uint32_t i = 0; i < batch->count; i++, corners += 3) {
         uint32_t out_a = binner->outcodes[corners[0]], out_b = binner->outcodes[corners[1]];
         uint32_t out_c = binner->outcodes[corners[2]], in_any = out_a | out_b | out_c;
 
@@ -204,7 +207,7 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
             if (is_rejected(out_a & out_b & out_c, in_any))
                 continue;
             if (in_any & ~RASTER_SIDES) {
-                survivors += submit_one(binner, batch, i);
+                survivors += submit_one(binner, draw, batch, i);
                 continue;
             }
         }
@@ -232,18 +235,19 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
     return survivors;
 }
 
-uint32_t raster_submit(struct raster_binner *binner, const struct raster_batch *batch)
+uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
+                       const struct kernel_primitives *batch)
 {
-    const struct raster_setup *setup = batch->draw->setup;
+    const struct raster_setup *setup = draw->setup;
     uint32_t survivors = 0;
 
-    if (!raster_bin_for(binner, batch->draw, batch->draw->view_index, 0))
+    if (!raster_bin_for(binner, draw, draw->view_index, 0))
         return 0;
-    project_vertices(binner, batch);
+    project_vertices(binner, draw, batch);
     if (batch->corner_count == 3 && setup->state.polygon_mode == VK_POLYGON_MODE_FILL && !setup->record->layer &&
         !setup->record->viewport)
-        return submit_plain_triangles(binner, batch);
-    for (uint32_t i = 0; i < batch->primitive_count; i++)
-        survivors += submit_one(binner, batch, i);
+        return submit_plain_triangles(binner, draw, batch);
+    for (uint32_t i = 0; i < batch->count; i++)
+        survivors += submit_one(binner, draw, batch, i);
     return survivors;
 }

@@ -269,6 +269,24 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawIndexedIndirectCount(VkCommandBuffer ha
     append_indirect(handle, buffer, offset_bytes, count, count ? max_count : 0, stride_bytes, true);
 }
 
+VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instance_count,
+                                                              uint32_t first_instance, VkBuffer counter_buffer,
+                                                              VkDeviceSize counter_offset_bytes, uint32_t offset_bytes,
+                                                              uint32_t stride_bytes)
+{
+    struct command_buffer *cmd = command_buffer_from_handle(handle);
+    const struct engine_draw_state *state = draw_state(cmd);
+    const uint32_t *counter = record_in_buffer(counter_buffer, counter_offset_bytes, sizeof(*counter));
+    struct engine_draw_captured *draw =
+        state && counter && stride_bytes ? COMMAND_BUFFER_APPEND(cmd, draw_captured) : NULL;
+
+    if (!draw)
+        return;
+    *draw = (struct engine_draw_captured){draw->command, state,          counter,       offset_bytes,
+                                          stride_bytes,  instance_count, first_instance};
+    cmd->traits |= COMMAND_BUFFER_UNBOUNDED;
+}
+
 static void append_condition(VkCommandBuffer handle, const uint32_t *value, bool inverted)
 {
     struct engine_condition *condition = COMMAND_BUFFER_APPEND(command_buffer_from_handle(handle), condition);

@@ -25,6 +25,7 @@ struct graphics_bindings {
     const struct graphics_pipeline *pipeline;
     uint32_t vertex_buffer_count;
     struct kernel_vertex_buffer vertex_buffers[KERNEL_MAX_VERTEX_BUFFERS];
+    struct engine_capture_buffer capture_buffers[ENGINE_CAPTURE_BUFFERS];
     struct graphics_state dynamic;
 };
 

@@ -4,10 +4,12 @@
 #include "image.h"
 #include "memory.h"
 #include "physical_device.h"
+#include "scoria/engine/draw.h"
 #include "scoria/kernel/descriptor.h"
 #include "scoria/kernel/state.h"
 #include "scoria/kernel/view.h"
-#include "scoria/raster/state.h"
+#include "scoria/raster/assemble.h"
+#include "scoria/raster/tessellate.h"
 #include "scoria/spirv/spirv.h"
 
 #define INTERFACE_COMPONENTS (4 * SPIRV_MAX_LOCATIONS)
@@ -89,6 +91,32 @@ const struct properties physical_device_properties = {
     .strictLines = true,
     .standardSampleLocations = true,
     .maxSampleMaskWords = 1,
+
+    /* Tessellation, geometry shaders and transform feedback. */
+    .maxTessellationGenerationLevel = RASTER_MAX_TESS_LEVEL,
+    .maxTessellationPatchSize = RASTER_MAX_CORNERS,
+    .maxTessellationControlPerVertexInputComponents = INTERFACE_COMPONENTS,
+    .maxTessellationControlPerVertexOutputComponents = INTERFACE_COMPONENTS,
+    .maxTessellationControlPerPatchOutputComponents = INTERFACE_COMPONENTS,
+    .maxTessellationControlTotalOutputComponents = RASTER_MAX_CORNERS * INTERFACE_COMPONENTS,
+    .maxTessellationEvaluationInputComponents = INTERFACE_COMPONENTS,
+    .maxTessellationEvaluationOutputComponents = INTERFACE_COMPONENTS,
+    .maxGeometryShaderInvocations = 32,
+    .maxGeometryInputComponents = INTERFACE_COMPONENTS,
+    .maxGeometryOutputComponents = INTERFACE_COMPONENTS,
+    .maxGeometryOutputVertices = 1024,
+    .maxGeometryTotalOutputComponents = 1024,
+    .maxTransformFeedbackStreams = KERNEL_MAX_STREAMS,
+    .maxTransformFeedbackBuffers = ENGINE_CAPTURE_BUFFERS,
+    .maxTransformFeedbackBufferSize = UINT32_MAX,
+    .maxTransformFeedbackStreamDataSize = 2048,
+    .maxTransformFeedbackBufferDataSize = 512,
+    .maxTransformFeedbackBufferDataStride = 2048,
+    .transformFeedbackQueries = true,
+    .transformFeedbackStreamsLinesTriangles = true,
+    .transformFeedbackRasterizationStreamSelect = true,
+    .transformFeedbackDraw = true,
+    .transformFeedbackPreservesTriangleFanProvokingVertex = true,
 
     /* Render passes. */
     .maxColorAttachments = KERNEL_MAX_COLOURS,

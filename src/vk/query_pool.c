@@ -3,6 +3,7 @@
 #include "command_buffer.h"
 #include "queue.h"
 #include "scoria/engine/query.h"
+#include "scoria/kernel/stages.h"
 
 #define ALL_STATISTICS ((VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT << 1) - 1)
 
@@ -25,7 +26,10 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateQueryPool(VkDevice device_handle, co
     if (all.type == VK_QUERY_TYPE_PIPELINE_STATISTICS) {
         all.statistics = info->pipelineStatistics & ALL_STATISTICS;
         all.value_count = (uint32_t)__builtin_popcount(all.statistics);
-    } else if (all.type != VK_QUERY_TYPE_OCCLUSION && all.type != VK_QUERY_TYPE_TIMESTAMP) {
+    } else if (all.type == VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT) {
+        all.value_count = 2;
+    } else if (all.type != VK_QUERY_TYPE_OCCLUSION && all.type != VK_QUERY_TYPE_TIMESTAMP &&
+               all.type != VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT) {
         return device_error(device, NULL, VK_ERROR_FEATURE_NOT_PRESENT, "query type %d is not supported.", all.type);
     }
 
@@ -97,12 +101,13 @@ static void record(struct command_buffer *cmd, void (*run)(struct engine *, cons
 }
 
 static void record_for_views(VkCommandBuffer handle, void (*run)(struct engine *, const struct engine_command *),
-                             VkQueryPool pool, uint32_t query)
+                             VkQueryPool pool, uint32_t query, uint32_t stream)
 {
     struct command_buffer *cmd = command_buffer_from_handle(handle);
     uint32_t views = cmd->in_pass && cmd->view_mask ? (uint32_t)__builtin_popcount(cmd->view_mask) : 1;
     struct engine_queries queries = queries_of(pool, query, views);
 
+    queries.stream = MIN(stream, KERNEL_MAX_STREAMS - 1);
     /* A query of another type may have no room for the values. */
     if ((queries.type == VK_QUERY_TYPE_TIMESTAMP) == (run == engine_run_timestamp))
         record(cmd, run, queries);
@@ -117,18 +122,30 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdResetQueryPool(VkCommandBuffer handle, VkQu
 VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
                                                 VkQueryControlFlags flags)
 {
-    record_for_views(handle, engine_run_begin_query, pool, query);
+    record_for_views(handle, engine_run_begin_query, pool, query, 0);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdEndQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query)
 {
-    record_for_views(handle, engine_run_end_query, pool, query);
+    record_for_views(handle, engine_run_end_query, pool, query, 0);
+}
+
+VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
+                                                          VkQueryControlFlags flags, uint32_t stream)
+{
+    record_for_views(handle, engine_run_begin_query, pool, query, stream);
+}
+
+VKAPI_ATTR void VKAPI_CALL scoria_CmdEndQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
+                                                        uint32_t stream)
+{
+    record_for_views(handle, engine_run_end_query, pool, query, stream);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdWriteTimestamp2(VkCommandBuffer handle, VkPipelineStageFlags2 stage,
                                                      VkQueryPool pool, uint32_t query)
 {
-    record_for_views(handle, engine_run_timestamp, pool, query);
+    record_for_views(handle, engine_run_timestamp, pool, query, 0);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits stage,

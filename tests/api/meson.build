@@ -15,6 +15,7 @@ api_tests = [
   'copy',
   'memory',
   'rasterizer',
+  'stages',
   'compute',
   'determinism',
   'draw',

@@ -93,6 +93,37 @@ struct engine_draw_indirect {
 };
 void engine_run_draw_indirect(struct engine *engine, const struct engine_command *command);
 
+/* Draws as many vertices as transform feedback has written. */
+struct engine_draw_captured {
+    struct engine_command command;
+    const struct engine_draw_state *state;
+    const uint32_t *counter;
+    uint32_t offset_bytes, stride_bytes; /* the stride is not 0 */
+    uint32_t instance_count, first_instance;
+};
+void engine_run_draw_captured(struct engine *engine, const struct engine_command *command);
+
+#define ENGINE_CAPTURE_BUFFERS 4
+
+struct engine_capture_buffer {
+    uint8_t *base; /* NULL if none is bound */
+    uint64_t size_bytes;
+};
+
+/* Transform feedback. A counter holds how many bytes of its buffer are filled; each is optional. */
+struct engine_begin_capture {
+    struct engine_command command;
+    struct engine_capture_buffer buffers[ENGINE_CAPTURE_BUFFERS];
+    uint32_t *counters[ENGINE_CAPTURE_BUFFERS];
+};
+void engine_run_begin_capture(struct engine *engine, const struct engine_command *command);
+
+struct engine_end_capture {
+    struct engine_command command;
+    uint32_t *counters[ENGINE_CAPTURE_BUFFERS];
+};
+void engine_run_end_capture(struct engine *engine, const struct engine_command *command);
+
 struct engine_dispatch {
     struct engine_command command;
     struct kernel_program *program;

@@ -15,6 +15,7 @@ struct engine_queries {
     uint32_t value_count; /* of each */
     VkQueryType type;
     VkQueryPipelineStatisticFlags statistics;
+    uint32_t stream; /* whose primitives are counted; below 4 */
 };
 
 static inline size_t engine_query_size_bytes(uint32_t value_count)

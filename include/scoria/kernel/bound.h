@@ -8,4 +8,5 @@
 struct kernel_bound {
     const struct kernel_resources *resources;
     const _Atomic uint32_t *stop_flag;
+    uint32_t view_index;
 };

@@ -63,7 +63,7 @@ struct kernel_fragment_run {
     kernel_quad *quads; /* overwritten; has room to fill up the last batch */
     uint32_t quad_count;
     uint32_t x, y; /* of the tile's first pixel */
-    uint32_t layer, viewport, view_index;
+    uint32_t layer;
     float min_depth, max_depth;
     const struct kernel_depth_stencil *depth_stencil;
     const struct kernel_blend *blend;

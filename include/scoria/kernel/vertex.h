@@ -28,7 +28,7 @@ struct kernel_vertex_run {
     const uint32_t *indices;
     uint8_t *records;
     uint32_t count;
-    uint32_t instance, base_instance, base_vertex, draw_index, view_index;
+    uint32_t instance, base_instance, base_vertex, draw_index;
 };
 
 /* Its one argument is a struct kernel_vertex_run. `images` comes from kernel_image_variant. On NULL the thread has

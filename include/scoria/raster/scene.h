@@ -4,6 +4,7 @@
  * added to the scene in the order of drawing. The scene is then sorted, and workers paint its tiles. */
 #pragma once
 
+#include "scoria/kernel/stages.h"
 #include "scoria/raster/draw.h"
 
 struct raster_scene;
@@ -28,20 +29,12 @@ void raster_scene_reset(struct raster_scene *scene, uint32_t width_pixels, uint3
  * and the chain has failed, if the scene is full. */
 uint8_t *raster_alloc_records(struct raster_binner *binner, size_t size_bytes, size_t spill_bytes);
 
-#define RASTER_BATCH_VERTICES 3072
+#define RASTER_BATCH_VERTICES 4352
 
-struct raster_batch {
-    const struct raster_draw *draw;
-    uint8_t *records; /* from raster_alloc_records; their positions are overwritten */
-    uint32_t vertex_count;
-    const uint16_t *corners; /* the number of a record for each vertex of each primitive */
-    uint32_t corner_count;   /* of one primitive: 1, 2 or 3 */
-    uint32_t primitive_count;
-    uint32_t first_id, id_step;
-};
-
-/* Clips, culls and bins. Returns how many primitives were not wholly clipped away. */
-uint32_t raster_submit(struct raster_binner *binner, const struct raster_batch *batch);
+/* Clips, culls and bins points, lines or triangles. Their records come from raster_alloc_records, and lose their
+ * positions. Returns how many primitives were not wholly clipped away. */
+uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
+                       const struct kernel_primitives *batch);
 
 struct raster_chain {
     struct raster_group *first, *last;
