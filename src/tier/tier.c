@@ -13,11 +13,11 @@
 #include "scoria/base/log.h"
 #include "thread.h"
 
-/* Costs in the interpreter's unit of work, which takes about 1.5 ns. */
+/* Costs in the interpreter's unit of work, which takes about 2.5 ns. */
 #define QUANTUM_WORK 50000
-#define LOAD_LLVM_WORK 30000000
-#define COMPILE_FIXED_WORK 1500000
-#define COMPILE_STEP_WORK 30000
+#define LOAD_LLVM_WORK 15000000
+#define COMPILE_FIXED_WORK 1000000
+#define COMPILE_STEP_WORK 40000
 
 struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
 {

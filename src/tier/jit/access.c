@@ -102,46 +102,60 @@ static LLVMValueRef scalar_lane(const struct emitter *e, const struct ir_step *s
     return LLVMBuildBinOp(e->b, step->op == IR_OP_iadd ? LLVMAdd : LLVMSub, x, y, "");
 }
 
-static void run_offsets(const struct access *access, LLVMValueRef offsets[IR_LANES])
+struct piece_walk piece_walk_begin(const struct access *access)
 {
     const struct emitter *e = access->e;
-    const struct ir_step *step = access->step, *offset = operand_step(e, step, 1);
-    LLVMValueRef vector = operand(e, step, 1);
-    bool is_scalar = step->run_lanes >= 4 && has_scalar_lanes(e, offset, OFFSET_DEPTH);
-    struct spill spill = {0};
+    LLVMValueRef offsets = operand(e, access->step, 1);
+    struct piece_walk walk = {access};
 
-    if (!is_scalar && step->run_lanes < 4 && !LLVMIsConstant(vector))
-        spill = emit_spill(e, vector);
-    for (uint32_t i = 0; i < IR_LANES; i += step->run_lanes) {
-        if (is_scalar)
-            offsets[i] = scalar_lane(e, offset, i);
-        else
-            offsets[i] = spill.slot ? emit_spilled_lane(e, spill, const_int(e, 32, i)) : emit_lane(e, vector, i);
-    }
+    if (lane_count(access->base) > 1)
+        walk.places = emit_spill(e, access_addresses(access));
+    else if (access->step->run_lanes < 4 && !LLVMIsConstant(offsets))
+        walk.places = emit_spill(e, offsets);
+    return walk;
 }
 
-void access_piece_pointers(const struct access *access, LLVMValueRef pointers[IR_LANES])
+static LLVMValueRef place_pointer(const struct access *access, LLVMValueRef place)
 {
     const struct emitter *e = access->e;
-    const struct ir_step *step = access->step;
-    LLVMValueRef offsets[IR_LANES];
 
-    if (lane_count(access->base) > 1) {
-        struct spill addresses = emit_spill(e, access_addresses(access));
+    if (lane_count(access->base) > 1)
+        return LLVMBuildIntToPtr(e->b, place, pointer_type(e), "");
+    return emit_byte_offset(e, access->base, place);
+}
 
-        for (uint32_t i = 0; i < IR_LANES; i++)
-            pointers[i] =
-                LLVMBuildIntToPtr(e->b, emit_spilled_lane(e, addresses, const_int(e, 32, i)), pointer_type(e), "");
-        return;
-    }
-    run_offsets(access, offsets);
-    for (uint32_t i = 0; i < access->piece_count; i++) {
-        uint32_t lane = i * access->piece_lanes;
-        LLVMValueRef run = emit_byte_offset(e, access->base, offsets[lane - lane % step->run_lanes]);
+static LLVMValueRef run_place(const struct piece_walk *walk, uint32_t lane)
+{
+    const struct emitter *e = walk->access->e;
+    const struct ir_step *step = walk->access->step, *offset = operand_step(e, step, 1);
 
-        pointers[i] =
-            lane % step->run_lanes ? emit_byte_offset(e, run, const_int(e, 32, bytes_into_run(step, lane))) : run;
-    }
+    if (walk->places.slot)
+        return emit_spilled_lane(e, walk->places, const_int(e, 32, lane));
+    if (has_scalar_lanes(e, offset, OFFSET_DEPTH))
+        return scalar_lane(e, offset, lane);
+    return emit_lane(e, operand(e, step, 1), lane);
+}
+
+LLVMValueRef piece_walk_next(struct piece_walk *walk)
+{
+    const struct access *access = walk->access;
+    uint32_t lane = walk->lane, distance_bytes = bytes_into_run(access->step, lane);
+
+    walk->lane += access->piece_lanes;
+    if (distance_bytes)
+        return emit_byte_offset(access->e, walk->run, const_int(access->e, 32, distance_bytes));
+    walk->run = place_pointer(access, run_place(walk, lane));
+    return walk->run;
+}
+
+LLVMTypeRef access_piece_type(const struct access *access)
+{
+    uint32_t bits = access->step->bits, piece_bits = bits * access->step->count * access->piece_lanes;
+
+    /* A double goes straight between memory and either half of a vector register. */
+    if (piece_bits == 64)
+        return float_type(access->e, 64, 1);
+    return piece_bits < 64 ? int_type(access->e, piece_bits, 1) : int_type(access->e, bits, piece_bits / bits);
 }
 
 LLVMValueRef access_read(const struct access *access, LLVMTypeRef type, LLVMValueRef pointer)
@@ -245,11 +259,7 @@ struct lane_loop lane_loop_begin(const struct access *access)
     loop.left = LLVMBuildPhi(e->b, LLVMTypeOf(bits), "");
     LLVMAddIncoming(loop.left, &bits, &before, 1);
     loop.lane = emit_intrinsic(e, "llvm.cttz", TYPES(LLVMTypeOf(bits)), VALUES(loop.left, const_int(e, 1, true)));
-
-    LLVMValueRef place = emit_spilled_lane(e, places, loop.lane);
-
-    loop.pointer =
-        base_varies ? LLVMBuildIntToPtr(e->b, place, pointer_type(e), "") : emit_byte_offset(e, access->base, place);
+    loop.pointer = place_pointer(access, emit_spilled_lane(e, places, loop.lane));
     return loop;
 }
 

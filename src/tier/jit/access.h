@@ -21,8 +21,19 @@ LLVMValueRef access_offsets(const struct access *access);
 /* Each lane's whole address, as an integer. */
 LLVMValueRef access_addresses(const struct access *access);
 
-/* A pointer to each piece. */
-void access_piece_pointers(const struct access *access, LLVMValueRef pointers[IR_LANES]);
+/* Gives a pointer to each piece in turn. A store asks only when it needs one, or 16 would overflow the registers. */
+struct piece_walk {
+    const struct access *access;
+    struct spill places; /* offsets or addresses, if there are many */
+    LLVMValueRef run;
+    uint32_t lane;
+};
+
+struct piece_walk piece_walk_begin(const struct access *access);
+LLVMValueRef piece_walk_next(struct piece_walk *walk);
+
+/* The type in which a piece of one or two elements a lane moves best. */
+LLVMTypeRef access_piece_type(const struct access *access);
 
 /* Of one piece, or of a uniform access's element. */
 LLVMValueRef access_read(const struct access *access, LLVMTypeRef type, LLVMValueRef pointer);

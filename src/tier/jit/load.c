@@ -15,24 +15,39 @@ static void load_uniform(const struct access *access, LLVMValueRef elements[IR_M
                                   emit_byte_offset(e, pointer, const_int(e, 32, k * step->bits / 8)));
 }
 
-/* Lanes of three or four elements. */
-static void read_records(const struct access *access, const LLVMValueRef *pointers, LLVMValueRef *elements)
+/* Three words are read as two and one: LLVM would take them through general registers. */
+static LLVMValueRef read_record(const struct access *access, LLVMValueRef pointer)
 {
     static const uint32_t padded[] = {0, 1, 2, 2};
     const struct emitter *e = access->e;
-    const struct ir_step *step = access->step;
+    uint32_t bits = access->step->bits;
 
+    if (access->step->count == 4)
+        return access_read(access, int_type(e, bits, 4), pointer);
+    if (bits != 32)
+        return emit_permute(e, access_read(access, int_type(e, bits, 3), pointer), NULL, padded, 4);
+
+    LLVMValueRef pair = access_read(access, float_type(e, 64, 1), pointer);
+    LLVMValueRef third = access_read(access, float_type(e, 32, 1), emit_byte_offset(e, pointer, const_int(e, 32, 8)));
+    LLVMValueRef record =
+        LLVMBuildInsertElement(e->b, LLVMGetUndef(float_type(e, 64, 2)), pair, const_int(e, 32, 0), "");
+
+    record = LLVMBuildBitCast(e->b, record, float_type(e, 32, 4), "");
+    record = LLVMBuildInsertElement(e->b, record, third, const_int(e, 32, 2), "");
+    return LLVMBuildBitCast(e->b, record, int_type(e, 32, 4), "");
+}
+
+/* Lanes of three or four elements. */
+static void read_records(const struct access *access, const LLVMValueRef *pointers, LLVMValueRef *elements)
+{
     for (uint32_t row = 0; row < 4; row++) {
         LLVMValueRef records[4];
 
-        for (uint32_t quad = 0; quad < 4; quad++) {
-            records[quad] = access_read(access, int_type(e, step->bits, step->count), pointers[4 * quad + row]);
-            if (step->count == 3)
-                records[quad] = emit_permute(e, records[quad], NULL, padded, 4);
-        }
-        elements[row] = emit_join(e, records, 4);
+        for (uint32_t quad = 0; quad < 4; quad++)
+            records[quad] = read_record(access, pointers[4 * quad + row]);
+        elements[row] = emit_join(access->e, records, 4);
     }
-    emit_transpose(e, elements);
+    emit_transpose(access->e, elements);
 }
 
 /* Lanes of two elements. Each quad's first and last two lanes go to separate vectors, so that no element then has to
@@ -41,7 +56,7 @@ static void read_pairs(const struct access *access, const LLVMValueRef *pointers
 {
     const struct emitter *e = access->e;
     uint32_t bits = access->step->bits, lanes = access->piece_lanes, indices[IR_LANES];
-    LLVMTypeRef piece = bits == 64 ? int_type(e, 64, 2 * lanes) : int_type(e, 2 * bits, lanes);
+    LLVMTypeRef piece = access_piece_type(access);
     LLVMValueRef halves[2];
 
     for (uint32_t half = 0; half < 2; half++) {
@@ -63,8 +78,8 @@ static void read_pairs(const struct access *access, const LLVMValueRef *pointers
 static LLVMValueRef read_runs(const struct access *access, const LLVMValueRef *pointers)
 {
     const struct emitter *e = access->e;
-    uint32_t bits = access->step->bits, piece_bits = bits * access->piece_lanes;
-    LLVMTypeRef piece = piece_bits <= 64 ? int_type(e, piece_bits, 1) : int_type(e, bits, access->piece_lanes);
+    uint32_t bits = access->step->bits;
+    LLVMTypeRef piece = access_piece_type(access);
     LLVMValueRef pieces[IR_LANES];
 
     for (uint32_t i = 0; i < access->piece_count; i++)
@@ -80,6 +95,14 @@ static void read_pieces(const struct access *access, const LLVMValueRef *pointer
         read_pairs(access, pointers, elements);
     else
         read_records(access, pointers, elements);
+}
+
+static void piece_pointers(const struct access *access, LLVMValueRef pointers[IR_LANES])
+{
+    struct piece_walk walk = piece_walk_begin(access);
+
+    for (uint32_t i = 0; i < access->piece_count; i++)
+        pointers[i] = piece_walk_next(&walk);
 }
 
 static bool can_gather(const struct access *access)
@@ -108,7 +131,7 @@ static void load_every_lane(const struct access *access, LLVMValueRef *elements)
         elements[0] = gather(access, LLVMConstAllOnes(int_type(access->e, 1, IR_LANES)));
         return;
     }
-    access_piece_pointers(access, pointers);
+    piece_pointers(access, pointers);
     read_pieces(access, pointers, elements);
 }
 
@@ -118,7 +141,7 @@ static LLVMValueRef load_masked_runs(const struct access *access)
     LLVMTypeRef type = int_type(e, access->step->bits, access->piece_lanes);
     LLVMValueRef pieces[IR_LANES];
 
-    access_piece_pointers(access, pieces);
+    piece_pointers(access, pieces);
     for (uint32_t i = 0; i < access->piece_count; i++) {
         LLVMValueRef mask = emit_slice(e, access->predicate, i * access->piece_lanes, access->piece_lanes);
 

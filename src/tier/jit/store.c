@@ -18,7 +18,7 @@ static void write_uniform(const struct access *access)
                      emit_byte_offset(e, pointer, const_int(e, 32, k * step->bits / 8)));
 }
 
-static void write_records(const struct access *access, const LLVMValueRef *pointers)
+static void write_records(const struct access *access, struct piece_walk *walk)
 {
     LLVMValueRef rows[4];
 
@@ -26,18 +26,17 @@ static void write_records(const struct access *access, const LLVMValueRef *point
         rows[k] = stored_value(access, k);
     emit_transpose(access->e, rows);
     for (uint32_t i = 0; i < IR_LANES; i++)
-        access_write(access, emit_slice(access->e, rows[i % 4], i / 4 * 4, access->step->count), pointers[i]);
+        access_write(access, emit_slice(access->e, rows[i % 4], i / 4 * 4, access->step->count), piece_walk_next(walk));
 }
 
 static void write_every_lane(const struct access *access)
 {
     const struct emitter *e = access->e;
-    uint32_t piece_elements = access->piece_lanes * access->step->count;
-    LLVMValueRef pointers[IR_LANES], elements = stored_value(access, 0);
+    LLVMValueRef elements = stored_value(access, 0);
+    struct piece_walk walk = piece_walk_begin(access);
 
-    access_piece_pointers(access, pointers);
     if (access->step->count > 2) {
-        write_records(access, pointers);
+        write_records(access, &walk);
         return;
     }
     if (access->step->count == 2) {
@@ -47,8 +46,16 @@ static void write_every_lane(const struct access *access)
             indices[i] = i / 2 + i % 2 * IR_LANES;
         elements = emit_permute(e, elements, stored_value(access, 1), indices, 2 * IR_LANES);
     }
+
+    LLVMTypeRef piece = access_piece_type(access);
+
+    if (LLVMGetTypeKind(piece) != LLVMVectorTypeKind)
+        elements = LLVMBuildBitCast(e->b, elements, vector_type(piece, access->piece_count), "");
+
+    uint32_t length = lane_count(elements) / access->piece_count;
+
     for (uint32_t i = 0; i < access->piece_count; i++)
-        access_write(access, emit_slice(e, elements, i * piece_elements, piece_elements), pointers[i]);
+        access_write(access, emit_slice(e, elements, i * length, length), piece_walk_next(&walk));
 }
 
 /* Without masked instructions, each piece is read only after those before it are written: they may overlap. */
@@ -57,19 +64,19 @@ static void write_masked_runs(const struct access *access, bool by_merging)
     const struct emitter *e = access->e;
     uint32_t lanes = access->piece_lanes;
     LLVMTypeRef type = int_type(e, access->step->bits, lanes);
-    LLVMValueRef pointers[IR_LANES];
+    struct piece_walk walk = piece_walk_begin(access);
 
-    access_piece_pointers(access, pointers);
     for (uint32_t i = 0; i < access->piece_count; i++) {
+        LLVMValueRef pointer = piece_walk_next(&walk);
         LLVMValueRef piece = emit_slice(e, stored_value(access, 0), i * lanes, lanes);
         LLVMValueRef condition = emit_condition(e, emit_slice(e, access->predicate, i * lanes, lanes));
 
         if (by_merging)
-            access_write(access, LLVMBuildSelect(e->b, condition, piece, access_read(access, type, pointers[i]), ""),
-                         pointers[i]);
+            access_write(access, LLVMBuildSelect(e->b, condition, piece, access_read(access, type, pointer), ""),
+                         pointer);
         else
             emit_intrinsic(e, "llvm.masked.store", TYPES(type, pointer_type(e)),
-                           VALUES(piece, pointers[i], const_int(e, 32, 1), condition));
+                           VALUES(piece, pointer, const_int(e, 32, 1), condition));
     }
 }
 
