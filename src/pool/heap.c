@@ -8,7 +8,6 @@
 
 #include "free_lists.h"
 
-#define STAMP_DEAD 0
 #define STAMP_FREE 1
 #define FIRST_STAMP 0x5c0a1a0080000000ULL /* unlike any pointer or small number that a reused block may hold */
 #define STAMPS_PER_HEAP (1ULL << 32)
@@ -18,6 +17,7 @@
 #define CHUNK_OVERHEAD_BYTES (CHUNK_HEADER_BYTES + sizeof(struct pool_block))
 #define FIRST_CHUNK_BYTES (32U << 10)
 #define MAPPED_CHUNK_BYTES (256U << 10)
+#define HUGE_PAGE_BYTES (2U << 20)
 #define MAX_GROWTH_BYTES (1U << 30)
 
 static_assert(sizeof(struct pool_block) == POOL_UNIT_BYTES, "it keeps what follows aligned");
@@ -85,6 +85,11 @@ static struct pool_chunk *create_chunk(struct pool_heap *heap, size_t room_bytes
         memory = mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
     bool mapped = memory != MAP_FAILED;
+
+    /* A heap that has filled this much will fill more, and sets are reached in no order. */
+    if (mapped && heap->reserved_bytes >= HUGE_PAGE_BYTES && size_bytes <= 2 * heap->reserved_bytes)
+        madvise(memory, size_bytes, MADV_HUGEPAGE);
+
     struct pool_chunk *chunk = mapped ? memory : host_alloc(heap, size_bytes);
 
     if (!chunk)
@@ -130,7 +135,7 @@ static bool advance_chunk(struct pool_heap *heap, size_t block_bytes)
 
     if (heap->current) {
         /* The last block of the chunk that is left needs a neighbour to look at. */
-        *(struct pool_block *)heap->next = (struct pool_block){.stamp = STAMP_DEAD};
+        *(struct pool_block *)heap->next = (struct pool_block){.stamp = POOL_STAMP_DEAD};
         note_touched(heap, heap->next + sizeof(struct pool_block));
     }
     enter_chunk(heap, chunk);
@@ -140,6 +145,7 @@ static bool advance_chunk(struct pool_heap *heap, size_t block_bytes)
 void pool_heap_reset(struct pool_heap *heap)
 {
     heap->stamp++;
+    heap->spare = NULL;
     if (heap->free_lists)
         free_lists_clear(heap->free_lists);
     if (heap->current) {
@@ -175,6 +181,9 @@ void *pool_heap_alloc_slowly(struct pool_heap *heap, uint32_t size_bytes)
 {
     uint32_t size_units = 1 + size_bytes / POOL_UNIT_BYTES;
 
+    if (heap->spare)
+        pool_heap_release(heap, heap->spare);
+    heap->spare = NULL;
     if (heap->recycles) {
         size_units = round_up_to_class(size_units);
 
@@ -205,13 +214,11 @@ static bool ensure_free_lists(struct pool_heap *heap)
     return heap->free_lists != NULL;
 }
 
-void pool_heap_free(struct pool_heap *heap, void *memory)
+void pool_heap_release(struct pool_heap *heap, struct pool_block *block)
 {
-    struct pool_block *block = (struct pool_block *)memory - 1;
     struct pool_block *after = block + block->size_units;
     struct pool_block *start = block - block->free_units_before;
 
-    block->stamp = STAMP_DEAD;
     if (start != block)
         free_lists_remove(heap->free_lists, (struct free_block *)start);
 
@@ -229,11 +236,6 @@ void pool_heap_free(struct pool_heap *heap, void *memory)
         after += after->size_units;
     }
     make_free(heap, start, (uint32_t)(after - start));
-}
-
-void pool_heap_abandon(void *memory)
-{
-    ((struct pool_block *)memory - 1)->stamp = STAMP_DEAD;
 }
 
 bool pool_heap_contains(const struct pool_heap *heap, const void *memory)

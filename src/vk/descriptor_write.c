@@ -29,9 +29,11 @@ static ALWAYS_INLINE struct source source_of(const VkWriteDescriptorSet *write, 
     }
 }
 
-static ALWAYS_INLINE void write_as(uint8_t *descriptors, uint32_t size_bytes, const struct descriptor_layout *layout,
-                                   const VkWriteDescriptorSet *write, VkDescriptorType type)
+__attribute__((noinline)) void descriptor_write(uint8_t *descriptors, uint32_t size_bytes,
+                                                const struct descriptor_layout *layout,
+                                                const VkWriteDescriptorSet *write)
 {
+    VkDescriptorType type = write->descriptorType;
     struct descriptor_cursor cursor = descriptor_cursor_at(layout, write->dstBinding, write->dstArrayElement);
     struct source source = source_of(write, type);
 
@@ -52,10 +54,42 @@ static ALWAYS_INLINE void write_as(uint8_t *descriptors, uint32_t size_bytes, co
     }
 }
 
-void descriptor_write(uint8_t *descriptors, uint32_t size_bytes, const struct descriptor_layout *layout,
-                      const VkWriteDescriptorSet *write)
+static ALWAYS_INLINE bool write_one_as(uint8_t *descriptors, struct descriptor_run run,
+                                       const VkWriteDescriptorSet *write, VkDescriptorType type)
 {
-    write_as(descriptors, size_bytes, layout, write, write->descriptorType);
+    descriptor_write_run(descriptors, run, type, source_of(write, type).first, 0);
+    return true;
+}
+
+/* Most writes are of one descriptor of a common type, in a layout with no gaps in its numbers. With the count and the
+ * type known, the writer needs no loop and no second switch. Returns false for any other write. */
+static ALWAYS_INLINE bool write_one(struct descriptor_set *set, const VkWriteDescriptorSet *write)
+{
+    const struct descriptor_layout *layout = set->layout;
+    uint32_t index = write->dstBinding, element = write->dstArrayElement;
+
+    if (write->descriptorCount != 1 || index >= layout->binding_count)
+        return false;
+
+    const struct kernel_binding *binding = &layout->bindings[index];
+    struct descriptor_run run = {binding->offset_bytes + element * binding->stride_bytes, binding->stride_bytes, 1};
+
+    if (binding->binding != index || element >= binding->count || run.offset_bytes >= set->size_bytes)
+        return false;
+
+    switch (write->descriptorType) {
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+        run.keeps_sampler = layout->immutable_samplers[index];
+        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
+    default:
+        return false;
+    }
 }
 
 /* Where one side is mutable the strides may differ, and the smaller holds all of the descriptor that is copied. */
@@ -98,10 +132,11 @@ VKAPI_ATTR void VKAPI_CALL scoria_UpdateDescriptorSets(VkDevice device, uint32_t
                                                        const VkWriteDescriptorSet *writes, uint32_t copy_count,
                                                        const VkCopyDescriptorSet *copies)
 {
-    for (uint32_t i = 0; i < write_count; i++) {
-        struct descriptor_set *set = descriptor_set_from_handle(writes[i].dstSet);
+    for (const VkWriteDescriptorSet *write = writes; write_count; write_count--, write++) {
+        struct descriptor_set *set = descriptor_set_from_handle(write->dstSet);
 
-        write_as(set->descriptors, set->size_bytes, set->layout, &writes[i], writes[i].descriptorType);
+        if (UNLIKELY(!write_one(set, write)))
+            descriptor_write(set->descriptors, set->size_bytes, set->layout, write);
     }
     for (uint32_t i = 0; i < copy_count; i++)
         copy_descriptors(&copies[i]);

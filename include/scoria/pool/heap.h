@@ -9,6 +9,7 @@
 #include "scoria/base/macros.h"
 
 #define POOL_UNIT_BYTES 16
+#define POOL_STAMP_DEAD 0
 #define POOL_MAX_BLOCK_BYTES (1U << 31)
 
 /* Comes before the bytes of each allocation. */
@@ -31,6 +32,9 @@ struct pool_heap {
     size_t left_bytes; /* after `next`, with room kept for the mark that closes a chunk */
     uint64_t stamp;    /* differs between heaps, and between resets */
     bool recycles;
+    /* The block that was freed last. It stays out of the lists until the next call, which mostly wants just its size,
+     * and then no neighbour has to be fetched from memory. */
+    struct pool_block *spare;
     struct pool_free_lists *free_lists; /* made at first need */
     struct pool_chunk *first, *current;
     uint64_t expected_bytes, reserved_bytes;
@@ -66,17 +70,39 @@ static inline void *pool_heap_bump(struct pool_heap *heap, size_t block_bytes)
 static inline void *pool_heap_alloc(struct pool_heap *heap, uint32_t size_bytes)
 {
     size_t block_bytes = sizeof(struct pool_block) + size_bytes;
+    struct pool_block *spare = heap->spare;
 
-    if (heap->recycles || block_bytes > heap->left_bytes || size_bytes > POOL_SMALL_BLOCK_BYTES)
-        return pool_heap_alloc_slowly(heap, size_bytes);
-    return memset(pool_heap_bump(heap, block_bytes), 0, size_bytes);
+    if (!heap->recycles && block_bytes <= heap->left_bytes && size_bytes <= POOL_SMALL_BLOCK_BYTES)
+        return memset(pool_heap_bump(heap, block_bytes), 0, size_bytes);
+    /* It fits, and wastes no more than a size class may. */
+    if (spare && (size_t)spare->size_units * POOL_UNIT_BYTES - block_bytes <= block_bytes / 8) {
+        heap->spare = NULL;
+        spare->stamp = heap->stamp;
+        return memset(spare + 1, 0, size_bytes);
+    }
+    return pool_heap_alloc_slowly(heap, size_bytes);
 }
 
-/* A heap that does not recycle regains only its newest block. */
-void pool_heap_free(struct pool_heap *heap, void *memory);
-
 /* Ends a block's life, but leaves its room unused until a reset. */
-void pool_heap_abandon(void *memory);
+static inline void pool_heap_abandon(void *memory)
+{
+    ((struct pool_block *)memory - 1)->stamp = POOL_STAMP_DEAD;
+}
+
+void pool_heap_release(struct pool_heap *heap, struct pool_block *block);
+
+/* A heap that does not recycle regains only its newest block. */
+static inline void pool_heap_free(struct pool_heap *heap, void *memory)
+{
+    struct pool_block *block = (struct pool_block *)memory - 1;
+    struct pool_block *due = heap->recycles ? heap->spare : block;
+
+    block->stamp = POOL_STAMP_DEAD;
+    if (heap->recycles)
+        heap->spare = block;
+    if (due)
+        pool_heap_release(heap, due);
+}
 
 /* `memory` came from any heap that is not finished. */
 static inline bool pool_heap_is_live(const struct pool_heap *heap, const void *memory)

@@ -165,6 +165,7 @@ static void a_host_without_memory_leaves_the_heap_usable(void **state)
     assert_null(pool_heap_alloc(&heap, 48));
     pool_heap_free(&heap, slots[0].bytes);
     slots[0].bytes = NULL;
+    assert_null(pool_heap_alloc(&heap, 64));
     allowed = true;
     allocate(&heap, slots, 2, 48);
     assert_filled(&slots[1], slots[1].tag);
