@@ -75,8 +75,6 @@ static void close_construct(struct ir_builder *b, enum ir_construct kind)
         append_marker(b, IR_OP_loop_end, construct);
         construct->repeats = !b->unreachable;
         b->unreachable = true;
-        if (construct->yields && b->innermost->loop_depth)
-            loop_around(b, b->innermost)->yields = true;
     } else {
         append_marker(b, IR_OP_block_end, construct);
         b->unreachable &= !construct->break_count;
@@ -119,27 +117,20 @@ static void make_room_for_loop(struct ir_builder *b)
     b->loop_capacity = capacity;
 }
 
-struct ir_block *ir_loop_open(struct ir_builder *b, bool yields)
+void ir_loop_begin(struct ir_builder *b)
 {
     make_room_for_loop(b);
 
     struct ir_block *loop = open_construct(b, IR_CONSTRUCT_LOOP);
 
     if (!loop)
-        return &b->root;
-    loop->yields = yields;
+        return;
     loop->preheader = b->last;
     loop->scope_before = b->scope;
     ir_hoist_note_loop_begin(loop, loop_around(b, loop->parent));
     b->loops[loop->loop_depth - 1] = loop;
     b->scope = ir_heap_push(b->scope, loop);
     append_marker(b, IR_OP_loop_begin, loop);
-    return loop;
-}
-
-void ir_loop_begin(struct ir_builder *b)
-{
-    ir_loop_open(b, false);
 }
 
 void ir_loop_end(struct ir_builder *b)
@@ -214,7 +205,6 @@ void ir_endif(struct ir_builder *b)
 
 void ir_yield(struct ir_builder *b)
 {
-    if (!ir_is_idle(b) && b->innermost->loop_depth)
-        loop_around(b, b->innermost)->yields = true;
+    b->yields = true;
     ir_append(b, &(struct ir_value){.op = IR_OP_yield}, NULL);
 }

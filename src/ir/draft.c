@@ -139,20 +139,36 @@ uint32_t ir_draft_ballot(struct ir_draft *draft, uint32_t mask)
 
 static void add_control(struct ir_draft *draft, enum ir_op op, uint32_t *label, uint32_t condition)
 {
-    ir_slots_flush(draft);
     if (!*label)
         *label = ++draft->label_count;
     ir_draft_add(draft,
                  &(struct ir_step){op, .operand_count = !!condition, .operands = {condition}, .imm = *label - 1});
 }
 
+/* An `if` breaks when its condition fails, and the opposite comparison saves that a step. */
+static uint32_t without_not(struct ir_draft *draft, uint32_t condition)
+{
+    static const uint8_t opposites[] = {
+        [IR_OP_ieq] = IR_OP_ine, [IR_OP_ine] = IR_OP_ieq, [IR_OP_ilt] = IR_OP_ile,
+        [IR_OP_ile] = IR_OP_ilt, [IR_OP_ult] = IR_OP_ule, [IR_OP_ule] = IR_OP_ult,
+    };
+    const struct ir_step *step = ir_draft_step(draft, condition), *test = ir_draft_step(draft, step->operands[0]);
+
+    if (step->op != IR_OP_inot || test->op >= ARRAY_LENGTH(opposites) || !opposites[test->op])
+        return condition;
+    return ir_draft_op(draft, opposites[test->op], 1, test->operands[1], test->operands[0]);
+}
+
 void ir_draft_branch(struct ir_draft *draft, uint32_t *label, uint32_t condition)
 {
+    ir_slots_flush(draft);
+    condition = without_not(draft, condition);
     add_control(draft, condition ? IR_OP_branch : IR_OP_jump, label, condition);
 }
 
 void ir_draft_label(struct ir_draft *draft, uint32_t *label)
 {
+    ir_slots_flush(draft);
     add_control(draft, IR_OP_label, label, 0);
     draft->epoch++;
 }

@@ -109,16 +109,18 @@ struct ir_block {
     struct ir_var *phis;
 
     /* Loops. */
-    bool repeats, yields;
+    bool repeats;
     struct ir_block *exits, *next_exit; /* the blocks just outside whose first break is in this loop */
     struct ir_value *preheader;         /* the last instruction before it */
     struct ir_block *scope_before;
-    uint32_t hoist_floor, sure_floor; /* the least loop depth for what is hoisted, and for what must be sure to run */
-    uint32_t open_break_depth;        /* of the outermost open block that has had a break since the loop began */
+    uint32_t sure_floor;       /* the least loop depth from which its start is sure to be reached */
+    uint32_t open_break_depth; /* of the outermost open block that its first iteration may have left for */
+    uint32_t late_break_depth; /* the same for breaks that only later iterations take */
 
     /* Promotion. */
     struct ir_block *copy;
     struct ir_merge *merges;
+    struct ir_loop_plan *plan;
     const struct ir_var *visitor;
 
     /* Uniformity. */
@@ -142,7 +144,7 @@ struct ir_builder {
     struct arena arena;
     const char *error;
     uint32_t size, frame_bytes;
-    bool unreachable, hoists, finished;
+    bool unreachable, hoists, yields, finished;
     struct ir_value *head, *last; /* the head is no instruction */
     struct ir_value_set leaves, shared;
     struct ir_var *vars;
@@ -187,6 +189,11 @@ static inline bool ir_operand_may_stay_uniform(uint32_t op, uint32_t operand)
 static inline uint32_t ir_atomic_value_count(enum ir_atomic operation)
 {
     return operation == IR_ATOMIC_LOAD ? 0 : operation == IR_ATOMIC_COMPARE_EXCHANGE ? 2 : 1;
+}
+
+static inline bool ir_is_constant_load(const struct ir_value *value)
+{
+    return value->op == IR_OP_load && (value->flags & (IR_ACCESS_CONSTANT | IR_ACCESS_VOLATILE)) == IR_ACCESS_CONSTANT;
 }
 
 static inline bool ir_is_width(uint32_t bits)
@@ -244,13 +251,13 @@ static inline struct ir_value *ir_use(struct ir_builder *b, struct ir_value *val
 struct ir_block *ir_heap_push(struct ir_block *top, struct ir_block *block);
 struct ir_block *ir_heap_pop(struct ir_block *top);
 
-/* ir_loop_begin, for one who knows what the loop will hold. */
-struct ir_block *ir_loop_open(struct ir_builder *b, bool yields);
-
 /* ---- hoist.c */
 
 void ir_hoist_note_loop_begin(struct ir_block *loop, const struct ir_block *outer_loop);
 void ir_hoist_note_break(struct ir_block *loop, const struct ir_block *target);
+
+/* No lane takes the loop's breaks so far in its first iteration. */
+void ir_hoist_note_first_pass(struct ir_block *loop);
 void ir_hoist_note_end(struct ir_block *loop, const struct ir_block *construct);
 
 /* The outermost open loop that a shared instruction can go before, or NULL. */

@@ -231,6 +231,9 @@ static uint32_t lower_var_load(struct lowering *l, const struct ir_var *var)
         return ir_slot_read(&l->draft, var->slot);
     if (var->join->kind == IR_CONSTRUCT_LOOP)
         return ir_slot_take(&l->draft, var->slot);
+    /* A value that crosses a yield is stored where it is computed, which had better not be in each iteration. */
+    if (l->draft.b->yields && var->first_store->scope->loop_depth > var->join->loop_depth)
+        return ir_slot_take(&l->draft, var->slot);
     return take_at_end(l, var->slot, var->join, is_sure(var->first_store, var->join));
 }
 

@@ -41,7 +41,7 @@ struct ir_value *ir_access_memory(struct ir_builder *b, const struct ir_value *l
     for (uint32_t i = IR_FIRST_VALUE; i < like->operand_count; i++)
         own[i] = operands[i];
     gather_displacement(b, &access, own);
-    if (loads && (like->flags & (IR_ACCESS_CONSTANT | IR_ACCESS_VOLATILE)) == IR_ACCESS_CONSTANT)
+    if (ir_is_constant_load(like))
         return ir_share(b, &access, own);
     return ir_append(b, &access, own);
 }

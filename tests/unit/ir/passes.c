@@ -66,12 +66,17 @@ static struct counted_loop begin_counting(struct ir_builder *b)
     return loop;
 }
 
-static void end_counting(struct ir_builder *b, const struct counted_loop *loop, struct ir_value *last)
+static void end_for(struct ir_builder *b, const struct counted_loop *loop)
 {
-    ir_break_if(b, loop->exit, ir_ule(b, last, loop->count));
     ir_var_store(b, loop->counter, ir_iadd_imm(b, loop->count, 1));
     ir_loop_end(b);
     ir_block_end(b);
+}
+
+static void end_counting(struct ir_builder *b, const struct counted_loop *loop, struct ir_value *last)
+{
+    ir_break_if(b, loop->exit, ir_ule(b, last, loop->count));
+    end_for(b, loop);
 }
 
 static void what_has_no_effect_is_removed_with_its_branches(void **state)
@@ -220,6 +225,59 @@ static void loads_leave_a_loop_only_if_they_are_sure_to_run_or_safe(void **state
     ir_program_destroy(program);
 }
 
+static struct counted_loop begin_for(struct ir_builder *b, struct ir_value *bound)
+{
+    struct counted_loop loop = {ir_var_create(b, 32), ir_block_begin(b)};
+
+    ir_var_store(b, loop.counter, ir_u32(b, 0));
+    ir_loop_begin(b);
+    loop.count = ir_var_load(b, loop.counter);
+    ir_break_if(b, loop.exit, ir_inot(b, ir_ilt(b, loop.count, bound)));
+    return loop;
+}
+
+static struct ir_program *nested_for_loops(uint32_t outer_count, uint32_t inner_count)
+{
+    struct ir_builder *b = ir_builder_create();
+    struct counted_loop outer = begin_for(b, ir_u32(b, outer_count)), inner = begin_for(b, ir_u32(b, inner_count));
+
+    output(b, ir_ixor(b, outer.count, inner.count));
+    end_for(b, &inner);
+    end_for(b, &outer);
+    return finish(b, 0);
+}
+
+static void only_short_counted_loops_are_unrolled(void **state)
+{
+    static const struct {
+        uint32_t outer_count, inner_count, stores, loops;
+    } cases[] = {{3, 4, 12, 0}, {1000, 4, 4, 1}, {3, 1000, 1, 2}};
+
+    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        struct ir_program *program = nested_for_loops(cases[i].outer_count, cases[i].inner_count);
+
+        assert_int_equal(count_steps(program, IR_OP_store), cases[i].stores);
+        assert_int_equal(count_steps(program, IR_OP_jump), cases[i].loops);
+        ir_program_destroy(program);
+    }
+}
+
+static void a_load_leaves_a_for_loop_but_runs_only_if_the_loop_does(void **state)
+{
+    struct ir_builder *b = ir_builder_create();
+    struct counted_loop loop = begin_for(b, ir_load_field(b, ir_argument(b, 0), 0, 4));
+
+    output(b, ir_load_field(b, ir_pointer(b, NULL), 0, 4));
+    end_for(b, &loop);
+
+    struct ir_program *program = finish(b, 0);
+    uint32_t words[IR_LANES] = {0, 7};
+
+    assert_true(last_step(program, IR_OP_load) < loop_top(program));
+    run(program, words, 1);
+    assert_int_equal(words[1], 7);
+}
+
 /* The load of word `row * pitch + column` in a workgroup that is `width` invocations wide. */
 static struct ir_step load_in_workgroup(uint32_t width, bool by_column)
 {
@@ -308,6 +366,8 @@ int main(void)
         cmocka_unit_test(a_counter_stays_scalar_in_a_divergent_loop),
         cmocka_unit_test(a_divergent_continue_leaves_the_loop_uniform),
         cmocka_unit_test(loads_leave_a_loop_only_if_they_are_sure_to_run_or_safe),
+        cmocka_unit_test(only_short_counted_loops_are_unrolled),
+        cmocka_unit_test(a_load_leaves_a_for_loop_but_runs_only_if_the_loop_does),
         cmocka_unit_test(rows_of_a_workgroup_are_runs),
         cmocka_unit_test(a_row_number_is_uniform_if_the_row_holds_all_lanes),
         cmocka_unit_test(a_pointer_with_an_index_has_a_uniform_base),

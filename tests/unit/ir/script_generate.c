@@ -137,8 +137,9 @@ static uint16_t condition(struct generator *g)
         return pick(g, 1);
 
     uint16_t x = with_constant(g, IR_OP_iand, pick(g, 32), 7);
+    uint16_t test = with_constant(g, IR_OP_ieq + below(g, IR_OP_ule - IR_OP_ieq + 1), x, below(g, 7));
 
-    return offer(g, with_constant(g, below(g, 2) ? IR_OP_ult : IR_OP_ieq, x, below(g, 7)));
+    return offer(g, below(g, 2) ? test : hidden(g, (struct script_line){IR_OP_inot, 1, 1, .operands = {test}}));
 }
 
 static bool gives_float(enum ir_op op)
