@@ -41,12 +41,12 @@ need_packages() {
             apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >/dev/null
 }
 
-# Runs a command, and shows its output only if it fails.
+# Runs a command, and only if it fails shows its output, less Ninja's progress lines.
 quietly() {
     local output
 
     output=$("$@" 2>&1 </dev/null) && return 0
-    echo "$output" >&2
+    grep -vE '^\[[0-9]+/[0-9]+\] ' <<<"$output" >&2
     return 1
 }
 
