@@ -95,32 +95,38 @@ static void add_successor(struct translator *t, struct graph *graph, struct bloc
     node->last_predecessor = block;
 }
 
-/* The width of a switch's literals is that of its selector, which is defined in this function or before all. */
-static uint32_t literal_words(struct translator *t, const struct function *function, uint32_t selector_id)
+static const struct type *find_result_type(struct translator *t, const uint32_t *start, const uint32_t *end,
+                                           uint32_t id)
 {
-    const struct definition *selector = module_lookup(t, selector_id);
-
-    if (selector->kind == DEFINITION_CONSTANT)
-        return selector->constant->type->bits == 64 ? 2 : 1;
-    for (const uint32_t *at = function->start; at < function->end; at += instruction_words(at)) {
+    for (const uint32_t *at = start; at < end; at += instruction_words(at)) {
         spirv_charge(t, 1);
-        if (instruction_words(at) < 3 || at[2] != selector_id || at[1] >= t->module->bound ||
-            instruction_opcode(at) == SpvOpLine)
-            continue;
-
-        const struct definition *type = &t->module->definitions[at[1]];
-
-        if (type->kind == DEFINITION_TYPE)
-            return type->type->bits == 64 ? 2 : 1;
+        if (instruction_words(at) >= 3 && at[2] == id && at[1] < t->module->bound &&
+            t->module->definitions[at[1]].kind == DEFINITION_TYPE)
+            return t->module->definitions[at[1]].type;
     }
-    spirv_fail(t, "the selector %u is not defined", selector_id);
+    return NULL;
+}
+
+/* A switch's literals are as wide as its selector, which is most often defined just before. */
+static uint32_t literal_words(struct translator *t, const struct function *function, const struct block *block)
+{
+    uint32_t id = t->operands[0];
+    const struct definition *selector = module_lookup(t, id);
+    const struct type *type = selector->kind == DEFINITION_CONSTANT
+                                  ? selector->constant->type
+                                  : find_result_type(t, block->body, block->terminator, id);
+
+    if (!type)
+        type = find_result_type(t, function->start, function->end, id);
+    REQUIRE(t, type, "the selector %u is not defined", id);
+    return type->bits == 64 ? 2 : 1;
 }
 
 static void link_switch(struct translator *t, struct graph *graph, struct block *block)
 {
     /* Only a case list whose length suits both widths needs the search. */
     bool may_be_wide = t->operand_count > 2 && (t->operand_count - 2) % 3 == 0 && t->module->has_64_bit_integers;
-    uint32_t step = 1 + (may_be_wide ? literal_words(t, graph->function, t->operands[0]) : 1);
+    uint32_t step = 1 + (may_be_wide ? literal_words(t, graph->function, block) : 1);
 
     add_successor(t, graph, block, 1);
     for (uint32_t i = 2; i < t->operand_count; i += step)

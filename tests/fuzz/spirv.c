@@ -6,8 +6,21 @@
 #include <stdlib.h>
 
 #include "machine.h"
+#include "mutate.h"
 
+#define BYTE_MUTATION_ODDS 16
+
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size_bytes, size_t capacity_bytes);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_bytes, size_t capacity_bytes, unsigned seed);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_bytes);
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_bytes, size_t capacity_bytes, unsigned seed)
+{
+    if (seed % BYTE_MUTATION_ODDS == 0)
+        return LLVMFuzzerMutate(data, size_bytes, capacity_bytes);
+    return sizeof(uint32_t) * mutate_module((uint32_t *)data, (uint32_t)(size_bytes / sizeof(uint32_t)),
+                                            (uint32_t)(capacity_bytes / sizeof(uint32_t)), seed);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_bytes)
 {
@@ -30,6 +43,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_bytes)
         }
         ir_program_destroy(program);
         spirv_shader_release(shader);
+        break;
     }
     return 0;
 }

@@ -1,6 +1,6 @@
 machine_needs = [spirv_dep, declare_dependency(include_directories: [client_include, include_directories('.')])]
 machine_dep = declare_dependency(
-  link_with: static_library('machine', 'machine.c', dependencies: machine_needs),
+  link_with: static_library('machine', 'machine.c', 'mutate.c', dependencies: machine_needs),
   dependencies: machine_needs,
 )
 

@@ -1,5 +1,6 @@
 /* Modules that are broken or too large get an error that names the cause, and never more than that. */
 #include "fixture.h"
+#include "mutate.h"
 
 #include "arithmetic.shaders.h"
 #include "flow.shaders.h"
@@ -20,52 +21,38 @@ static const struct gpu_shader *const seeds[] = {
 static uint32_t code[1 << 16];
 static uint32_t code_words;
 
-static uint32_t random_below(uint32_t bound)
+/* A mutant with device addresses could write anywhere, so it is only built. */
+static bool survives(const struct gpu_shader *mutant, bool has_addresses)
 {
-    static uint64_t random_state = 1;
+    if (!has_addresses)
+        return machine_run(&machine, mutant);
 
-    random_state = random_state * 6364136223846793005U + 1442695040888963407U;
-    return (uint32_t)(random_state >> 33) % bound;
+    struct spirv_shader *shader = machine_create_shader(&machine, mutant);
+    struct ir_program *program = machine_build(&machine, shader);
+
+    if (program)
+        ir_program_destroy(program);
+    spirv_shader_release(shader);
+    return program;
 }
 
-static void mutate(uint32_t word_count)
-{
-    uint32_t *word = &code[random_below(word_count)];
-
-    switch (random_below(4)) {
-    case 0:
-        *word ^= 1U << random_below(32);
-        break;
-    case 1:
-        *word += random_below(7) - 3;
-        break;
-    case 2:
-        *word = code[random_below(word_count)];
-        break;
-    default:
-        *word = (*word & 0xffff0000) | random_below(400);
-    }
-}
-
-static void mutated_module_is_refused_or_builds(void **state)
+static void mutated_module_is_refused_or_runs(void **state)
 {
     uint32_t accepted_count = 0;
     uint32_t total_count = ARRAY_LENGTH(seeds) * MUTATIONS_PER_SHADER;
 
+    machine.stop_flag = 1;
     for (uint32_t i = 0; i < total_count; i++) {
-        struct gpu_shader mutant = *seeds[i % ARRAY_LENGTH(seeds)];
+        const struct gpu_shader *seed = seeds[i % ARRAY_LENGTH(seeds)];
 
-        mutant.words = memcpy(code, mutant.words, mutant.size_bytes);
-        for (uint32_t left = 1 + random_below(2); left; left--)
-            mutate((uint32_t)(mutant.size_bytes / sizeof(uint32_t)));
+        memcpy(code, seed->words, seed->size_bytes);
+        code_words = mutate_module(code, (uint32_t)(seed->size_bytes / sizeof(uint32_t)), ARRAY_LENGTH(code), i);
 
+        struct gpu_shader mutant = {seed->stage, code, code_words * sizeof(uint32_t)};
         struct spirv_shader *shader = machine_create_shader(&machine, &mutant);
-        struct ir_program *program = shader ? machine_build(&machine, shader) : NULL;
 
-        if (shader ? !program : !machine.error[0])
+        if (shader ? !survives(&mutant, seed == &addresses_comp) : !machine.error[0])
             fail_msg("mutant %u: \"%s\"", i, machine.error);
-        if (program)
-            ir_program_destroy(program);
         accepted_count += shader != NULL;
         spirv_shader_release(shader);
     }
@@ -215,7 +202,6 @@ static void loop_with_two_entrances_is_refused(void **state)
     assert_module_refused("is not inside a loop (OpBranch at word");
 }
 
-MAIN(CASE(mutated_module_is_refused_or_builds), CASE(every_truncation_is_refused),
-     CASE(entry_point_must_match_the_stage), CASE(sizes_past_a_limit_name_it),
-     CASE(calls_cannot_double_nest_or_recur_without_end), CASE(types_cannot_nest_without_end),
-     CASE(loop_with_two_entrances_is_refused))
+MAIN(CASE(mutated_module_is_refused_or_runs), CASE(every_truncation_is_refused), CASE(entry_point_must_match_the_stage),
+     CASE(sizes_past_a_limit_name_it), CASE(calls_cannot_double_nest_or_recur_without_end),
+     CASE(types_cannot_nest_without_end), CASE(loop_with_two_entrances_is_refused))
