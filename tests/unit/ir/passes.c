@@ -182,6 +182,31 @@ static void a_counter_stays_scalar_in_a_divergent_loop(void **state)
         assert_int_equal(words[lane], lane);
 }
 
+/* The first break has put 5 into the phi, but the third overwrites it before the second runs again. */
+static void a_phi_is_stored_to_again_in_each_iteration(void **state)
+{
+    struct ir_builder *b = ir_builder_create();
+    struct ir_var *var = ir_var_create(b, 32);
+    struct ir_block *exit = ir_block_begin(b);
+    uint32_t words[IR_LANES];
+
+    ir_var_store(b, var, ir_u32(b, 5));
+    ir_break_if(b, exit, ir_ieq_imm(b, ir_lane_id(b), 0));
+
+    struct counted_loop loop = begin_counting(b);
+
+    ir_var_store(b, var, ir_u32(b, 5));
+    ir_break_if(b, exit, ir_ieq(b, ir_lane_id(b), loop.count));
+    ir_var_store(b, var, ir_u32(b, 6));
+    ir_break_if(b, exit, ir_ieq_imm(b, loop.count, 8));
+    end_for(b, &loop);
+    ir_block_end(b);
+    output(b, ir_var_load(b, var));
+    run(finish(b, 0), words, 1);
+    for (uint32_t lane = 0; lane < IR_LANES; lane++)
+        assert_int_equal(words[lane], lane <= 8 ? 5 : 6);
+}
+
 static void a_divergent_continue_leaves_the_loop_uniform(void **state)
 {
     struct ir_builder *b = ir_builder_create();
@@ -364,6 +389,7 @@ int main(void)
         cmocka_unit_test(a_uniform_if_is_a_branch_with_no_masks),
         cmocka_unit_test(a_region_with_effects_is_skipped_when_no_lane_enters),
         cmocka_unit_test(a_counter_stays_scalar_in_a_divergent_loop),
+        cmocka_unit_test(a_phi_is_stored_to_again_in_each_iteration),
         cmocka_unit_test(a_divergent_continue_leaves_the_loop_uniform),
         cmocka_unit_test(loads_leave_a_loop_only_if_they_are_sure_to_run_or_safe),
         cmocka_unit_test(only_short_counted_loops_are_unrolled),
