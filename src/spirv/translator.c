@@ -30,12 +30,12 @@ void spirv_fail(struct translator *t, const char *format, ...)
     if (t->instruction) {
         char *end = t->error + strlen(t->error);
         SpvOp op = instruction_opcode(t->instruction);
-        ptrdiff_t word = t->instruction - t->module->words;
+        uint32_t word = (uint32_t)(t->instruction - t->module->words);
 
         if (opcode_name(op))
-            snprintf(end, PLACE_BYTES, " (%s at word %td)", opcode_name(op), word);
+            snprintf(end, PLACE_BYTES, " (%s at word %u)", opcode_name(op), word);
         else
-            snprintf(end, PLACE_BYTES, " (opcode %u at word %td)", op, word);
+            snprintf(end, PLACE_BYTES, " (opcode %u at word %u)", op, word);
     }
     t->status = VK_ERROR_UNKNOWN;
     longjmp(t->on_error, 1);
