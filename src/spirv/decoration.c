@@ -85,10 +85,10 @@ void decoration_parse(struct translator *t)
 void decorations_give_to_members(struct translator *t, uint32_t id, struct member *members, uint32_t member_count)
 {
     const struct member_decoration *list = module_lookup(t, id)->member_decorations;
-    struct decorations *all = list ? module_alloc(t, member_count, sizeof(*all)) : NULL;
+    struct decorations *all = module_alloc(t, list ? member_count : 0, sizeof(*all));
 
     for (uint32_t i = 0; i < member_count; i++)
-        members[i].decorations = all ? &all[i] : &no_decorations;
+        members[i].decorations = list ? &all[i] : &no_decorations;
     for (; list; list = list->next) {
         REQUIRE(t, list->member < member_count, "member %u is decorated, but there are %u", list->member, member_count);
         if (list->group)

@@ -118,8 +118,8 @@ void translate_integer_dot(struct translator *t)
     bool accumulates = t->op >= SpvOpSDotAccSat;
     bool is_signed = t->op != SpvOpUDot && t->op != SpvOpUDotAccSat;
     uint32_t count = operand_components(t, 0);
-    struct ir_value *x[MAX_COMPONENTS];
-    struct ir_value *y[MAX_COMPONENTS];
+    struct ir_value *x[MAX_COMPONENTS] = {0};
+    struct ir_value *y[MAX_COMPONENTS] = {0};
 
     REQUIRE(t, t->result_type->kind == TYPE_INT, "the result is not an integer");
     load_dot_operand(t, 0, count, is_signed, x);

@@ -216,7 +216,7 @@ static void find_dominators(struct translator *t, const struct graph *graph)
                 continue;
             }
             next->dominator = next->dominator ? common_dominator(t, next->dominator, node) : node;
-            if (++next->ways_in > 1 || next->block == node->block->merge)
+            if (++next->ways_in > 1 || (node->block->merge && !edge))
                 next->block->is_join = true;
         }
     }
