@@ -1,11 +1,14 @@
 base_sources = files(
   'arena.c',
   'cpu.c',
+  'folder.c',
   'json.c',
+  'library.c',
   'log.c',
   'map.c',
   'settings.c',
   'thread.c',
+  'trace.c',
   'workers.c',
 )
 

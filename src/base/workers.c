@@ -11,6 +11,7 @@
 #include "scoria/base/log.h"
 #include "scoria/base/settings.h"
 #include "scoria/base/thread.h"
+#include "scoria/base/trace.h"
 
 #define SPIN_NS 50000
 
@@ -82,7 +83,9 @@ static void help(struct job *job)
         close_job(job);
     pthread_mutex_unlock(&pool.lock);
 
+    trace_begin("help", NULL);
     job->run(job->context, worker);
+    trace_end();
 
     /* The job may be gone as soon as the count is zero. */
     bool was_last = atomic_fetch_sub(&job->helping, 1) == 1;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "context.h"
+#include "scoria/base/trace.h"
 #include "scoria/base/workers.h"
 #include "scoria/engine/draw.h"
 #include "scoria/kernel/compute.h"
@@ -88,5 +89,7 @@ void engine_run_dispatch(struct engine *engine, const struct engine_command *com
     }
     if (info->has_loops)
         engine->slow_program = dispatch->program;
+    trace_begin("dispatch", kernel_program_name(dispatch->program));
     run_grid(&grid, info);
+    trace_end();
 }

@@ -1,5 +1,6 @@
 /* Cuts draws into pieces, and decides when there is enough for a round or a painting. */
 #include "pass.h"
+#include "scoria/base/trace.h"
 
 #define PIECE_PRIMITIVES 1024
 #define INSTANCE_WEIGHT 8
@@ -153,6 +154,8 @@ static void draw(struct engine *engine, const struct engine_draw_state *state, c
     if (!engine_in_pass(engine) || engine->skipping || !state->program ||
         !kernel_program_stage(state->program, KERNEL_VERTEX))
         return;
+    if (UNLIKELY(trace_is_on))
+        trace_instant("draw", kernel_program_name(state->program));
     FOR_EACH_BIT (view, MAX(engine->pass->begin->view_mask, 1)) {
         struct request request = {state, *range, source_of(state, range, indexed), (uint32_t)view,
                                   growth_of(state->program)};

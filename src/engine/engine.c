@@ -4,6 +4,7 @@
 
 #include "pass.h"
 #include "scoria/base/log.h"
+#include "scoria/base/trace.h"
 #include "scoria/base/workers.h"
 
 struct engine *engine_create(struct kernel_cache *cache, const _Atomic uint32_t *stop_flag)
@@ -114,8 +115,10 @@ VkResult engine_execute(struct engine *engine, const struct engine_command *firs
 
     engine->slow_program = NULL;
     engine->skipping = false;
+    trace_begin("commands", NULL);
     run_list(engine, first);
     engine_run_end_pass(engine, NULL);
+    trace_end();
     cpu_float_mode_leave(float_mode);
     report_faults(engine);
     return engine->failed ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;

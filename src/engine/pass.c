@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "scoria/base/trace.h"
 #include "scoria/base/workers.h"
 #include "surface.h"
 
@@ -73,6 +74,7 @@ void engine_run_begin_pass(struct engine *engine, const struct engine_command *c
         engine_fail(engine, "the device is lost: there is no host memory or address space for a render pass.");
         return;
     }
+    trace_begin("pass", NULL);
     pass->begin = begin;
     pass->area = raster_rect_of(begin->area);
     pass->layers = begin->view_mask ? 1 : begin->layers;
@@ -197,6 +199,7 @@ void engine_paint(struct engine *engine, bool ends_pass)
     struct painting painting = {.engine = engine};
     uint32_t count = raster_tile_count(pass->scene);
 
+    trace_begin("paint", NULL);
     if (raster_scene_total(pass->scene)->failed || !raster_scene_sort(pass->scene))
         engine_fail(engine, "the device is lost: there is no host memory for the primitives of a draw.");
     for (uint32_t i = 0; i < ENGINE_ATTACHMENTS; i++) {
@@ -218,6 +221,7 @@ void engine_paint(struct engine *engine, bool ends_pass)
         workers_for_each(workers_to_paint(pass, &painting), count, paint_tile, &painting);
     pass->loaded = true;
     empty_scene(pass);
+    trace_end();
 }
 
 void engine_flush(struct engine *engine)
@@ -235,6 +239,7 @@ void engine_run_end_pass(struct engine *engine, const struct engine_command *com
     engine_run_round(engine);
     engine_paint(engine, true);
     engine->pass->begin = NULL;
+    trace_end();
 }
 
 struct clearing {

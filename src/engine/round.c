@@ -1,4 +1,5 @@
 /* Runs the waiting pieces of draws, from their indices to the scene. */
+#include "scoria/base/trace.h"
 #include "scoria/base/workers.h"
 #include "stage.h"
 
@@ -101,6 +102,7 @@ void engine_run_round(struct engine *engine)
     struct engine_pass *pass = engine->pass;
     uint64_t wanted = pass->has_loops ? pass->task_count : 1 + pass->round_weight / WEIGHT_PER_WORKER;
 
+    trace_begin("round", NULL);
     if (pass->task_count && !engine->failed)
         workers_for_each((uint32_t)MIN(wanted, pass->task_count), pass->task_count, run_task, engine);
     for (uint32_t i = 0; i < pass->task_count; i++) {
@@ -109,4 +111,5 @@ void engine_run_round(struct engine *engine)
     }
     pass->task_count = 0;
     pass->round_weight = 0;
+    trace_end();
 }

@@ -161,6 +161,8 @@ struct tier_code *kernel_program_code(struct kernel_thread *thread, struct kerne
         char name[2 * KERNEL_NAME_BYTES];
 
         snprintf(name, sizeof(name), "%s.%s", program->name, stage_names[stage]);
+        if (program->stages[stage].shader)
+            spirv_shader_dump(program->stages[stage].shader, name);
         recipe.name = name;
         recipe.context = program;
         code = kernel_find_or_build(thread, &program->codes, &recipe);

@@ -7,6 +7,7 @@
 #include "build.h"
 #include "scoria/base/log.h"
 #include "scoria/base/map.h"
+#include "scoria/base/trace.h"
 
 #define RECENT_BITS 6
 
@@ -99,7 +100,9 @@ struct tier_code *kernel_find_or_build(struct kernel_thread *thread, struct map 
 
     if (code)
         return code;
+    trace_begin("build", recipe->name);
     code = build_code(thread->cache->tier, recipe);
+    trace_end();
     if (code && map_insert(codes, recipe->key, recipe->key_bytes, code))
         return code;
     if (code)

@@ -4,13 +4,13 @@
  * the highest of its pools' figures, so the file's size does not follow the number of pools. */
 #include "scoria/pool/report.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
 
 #include "scoria/base/json.h"
+#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 
 /* Half are kept for pools that were too small. */
@@ -173,15 +173,6 @@ __attribute__((destructor)) static void write_at_exit(void)
         pool_report_write();
 }
 
-/* The loader unloads the driver with each instance, and the report covers the whole process. */
-static void stay_loaded(void)
-{
-    Dl_info library;
-
-    if (dladdr(&lock, &library))
-        (void)dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
-}
-
 struct pool_record *pool_record_create(const struct pool_counts *total, VkDescriptorPoolCreateFlags flags)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -193,7 +184,8 @@ struct pool_record *pool_record_create(const struct pool_counts *total, VkDescri
     if (!pool_report_is_wanted())
         return record;
 
-    pthread_once(&once, stay_loaded);
+    /* The report covers the whole process. */
+    pthread_once(&once, library_pin);
     pthread_mutex_lock(&lock);
     record->next = live;
     record->link = &live;

@@ -106,8 +106,7 @@ VkResult spirv_shader_create(const struct spirv_source *source, struct spirv_sha
 
     VkResult result = describe(&created->module, source, error);
 
-    if (settings()->dump[0])
-        tools_dump(source, created->module.info.hash);
+    tools_dump(source, created->module.info.hash);
     if (result == VK_SUCCESS)
         error[0] = '\0';
     if (result != VK_ERROR_OUT_OF_HOST_MEMORY && settings()->validate && !tools_validate(source, error))
@@ -117,6 +116,14 @@ VkResult spirv_shader_create(const struct spirv_source *source, struct spirv_sha
     else
         spirv_shader_release(created);
     return result;
+}
+
+void spirv_shader_dump(const struct spirv_shader *shader, const char *name)
+{
+    const struct module *module = &shader->module;
+
+    tools_dump(&(struct spirv_source){.words = module->words, .word_count = module->word_count, .name = name},
+               module->info.hash);
 }
 
 struct spirv_shader *spirv_shader_retain(struct spirv_shader *shader)

@@ -2,18 +2,16 @@
 #include "tools.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdio.h>
-#include <sys/stat.h>
 
+#include "scoria/base/folder.h"
 #include "scoria/base/log.h"
 #include "scoria/base/settings.h"
 #include "validator/validator.h"
 
-#define FILE_NAME_BYTES 32
+#define NAME_BYTES 64
 
 static validator_function *validate;
 
@@ -44,17 +42,21 @@ bool tools_validate(const struct spirv_source *source, char error[SPIRV_ERROR_BY
     return false;
 }
 
+static bool write_words(FILE *file, const void *contents)
+{
+    const struct spirv_source *source = contents;
+
+    return fwrite(source->words, sizeof(uint32_t), source->word_count, file) == source->word_count;
+}
+
 void tools_dump(const struct spirv_source *source, uint64_t hash)
 {
     static atomic_flag complained = ATOMIC_FLAG_INIT;
-    char path[SETTING_PATH_BYTES + FILE_NAME_BYTES];
+    char plain[NAME_BYTES], name[2 * NAME_BYTES];
 
-    (void)mkdir(settings()->dump, 0777);
-    (void)snprintf(path, sizeof(path), "%s/%016" PRIx64 ".spv", settings()->dump, hash);
-
-    FILE *file = fopen(path, "we");
-    bool written = file && fwrite(source->words, sizeof(uint32_t), source->word_count, file) == source->word_count;
-
-    if ((!file || fclose(file) || !written) && !atomic_flag_test_and_set(&complained))
-        log_message(LOG_WARNING, "SCORIA_DUMP: cannot write %s: %s.", path, strerror(errno));
+    if (!settings()->dump[0])
+        return;
+    folder_plain_name(plain, sizeof(plain), source->name ? source->name : "");
+    (void)snprintf(name, sizeof(name), "%016" PRIx64 "%s%s.spv", hash, plain[0] ? "-" : "", plain);
+    folder_save(&(struct folder_file){"SCORIA_DUMP", settings()->dump, name, &complained, write_words, source});
 }

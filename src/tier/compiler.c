@@ -6,8 +6,10 @@
 
 #include "dump.h"
 #include "module.h"
+#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/thread.h"
+#include "scoria/base/trace.h"
 
 /* LLVM's time and memory grow faster than a program's length. */
 #define MAX_STEPS 50000
@@ -78,8 +80,10 @@ static void settle(struct tier_compiler *compiler, struct tier_code *code)
 {
     code->state = TIER_CODE_COMPILING;
     pthread_mutex_unlock(&compiler->lock);
+    trace_begin("compile", code->name);
     if (!compiler->unavailable && code->program->step_count <= MAX_STEPS)
         compile(code);
+    trace_end();
     ir_program_destroy(code->program);
     code->program = NULL;
     pthread_mutex_lock(&compiler->lock);
@@ -126,7 +130,8 @@ void tier_compiler_enqueue(struct tier_code *code)
         return;
     pthread_mutex_lock(&compiler->lock);
     if (!compiler->started) {
-        jit_module_pin_driver();
+        /* The thread may outlive a dlclose. */
+        library_pin();
         compiler->started = thread_start(&compiler->thread, "scoria-jit", serve, compiler);
     }
 

@@ -4,48 +4,43 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "scoria/base/log.h"
+#include "scoria/base/folder.h"
 
 #define LABEL "%04" PRIu64 "-%s"
+
+static atomic_flag complained = ATOMIC_FLAG_INIT;
 
 bool tier_dump_is_wanted(void)
 {
     return settings()->dump[0];
 }
 
-static void complain(const char *path)
+static bool write_program(FILE *file, const void *program)
 {
-    static atomic_flag complained = ATOMIC_FLAG_INIT;
-
-    if (!atomic_flag_test_and_set(&complained))
-        log_message(LOG_WARNING, "SCORIA_DUMP: cannot write %s: %s.", path, strerror(errno));
+    ir_program_print(program, file);
+    return true;
 }
 
-/* Writes the text if there is one, else the program. */
-static void write_file(const struct tier_code *code, const char *extension, const char *text)
+static bool write_text(FILE *file, const void *text)
 {
-    char path[SETTING_PATH_BYTES + 2 * TIER_NAME_BYTES];
+    return fputs(text, file) >= 0;
+}
 
-    (void)mkdir(settings()->dump, 0777);
-    (void)snprintf(path, sizeof(path), "%s/" LABEL ".%s", settings()->dump, code->serial, code->name, extension);
+static void save(const struct tier_code *code, const char *extension, bool (*write_contents)(FILE *, const void *),
+                 const void *contents)
+{
+    char name[2 * TIER_NAME_BYTES];
 
-    FILE *file = fopen(path, "we");
-
-    if (file && text)
-        (void)fputs(text, file);
-    else if (file)
-        ir_program_print(code->program, file);
-    if (!file || fclose(file))
-        complain(path);
+    (void)snprintf(name, sizeof(name), LABEL ".%s", code->serial, code->name, extension);
+    folder_save(&(struct folder_file){"SCORIA_DUMP", settings()->dump, name, &complained, write_contents, contents});
 }
 
 void tier_dump_program(const struct tier_code *code)
 {
     if (tier_dump_is_wanted())
-        write_file(code, "ir", NULL);
+        save(code, "ir", write_program, code->program);
 }
 
 /* perf looks in /tmp only. Anyone may write there, so a link is not followed. */
@@ -59,7 +54,7 @@ static void add_to_perf_map(const struct tier_code *code)
 
     if (file < 0 || dprintf(file, "%" PRIxPTR " %zx " LABEL "\n", (uintptr_t)code->machine_code.entry,
                             code->machine_code.entry_bytes, code->serial, code->name) < 0)
-        complain(path);
+        folder_complain("SCORIA_DUMP", &complained, path, errno);
     if (file >= 0)
         close(file);
 }
@@ -69,6 +64,6 @@ void tier_dump_machine_code(const struct tier_code *code, const char *assembly)
     if (!tier_dump_is_wanted())
         return;
     if (assembly)
-        write_file(code, "s", assembly);
+        save(code, "s", write_text, assembly);
     add_to_perf_map(code);
 }

@@ -7,11 +7,11 @@
 #include "module.h"
 
 #include <dlfcn.h>
-#include <limits.h>
-#include <link.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+#include "scoria/base/library.h"
 
 #define EXIT_POLL_US 500
 
@@ -52,51 +52,11 @@ void jit_module_watch_exit(void)
         watching = !at_thread_exit(on_main_thread_exit, NULL, load_error);
 }
 
-/* The file that holds this code: the driver, or a program that it is linked into. */
-static const char *own_file(void)
-{
-    struct link_map *map;
-    Dl_info info;
-
-    if (!dladdr1(load_error, &info, (void **)&map, RTLD_DL_LINKMAP) || !map->l_name[0])
-        return NULL;
-    return map->l_name;
-}
-
-void jit_module_pin_driver(void)
-{
-    const char *file = own_file();
-    void *handle = file ? dlopen(file, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE) : NULL;
-
-    if (handle)
-        dlclose(handle);
-}
-
-/* The folder of that file. The dynamic linker noted a library's when it loaded it, before any change of directory. */
-static bool own_folder(char folder[PATH_MAX])
-{
-    const char *file = own_file();
-
-    if (!file) {
-        if (!realpath("/proc/self/exe", folder))
-            return false;
-        *strrchr(folder, '/') = '\0';
-        return true;
-    }
-
-    void *handle = dlopen(file, RTLD_LAZY | RTLD_NOLOAD);
-    bool found = handle && !dlinfo(handle, RTLD_DI_ORIGIN, folder);
-
-    if (handle)
-        dlclose(handle);
-    return found;
-}
-
 static void *open_module(void)
 {
     char folder[PATH_MAX], path[PATH_MAX + sizeof("/" JIT_MODULE_FILE)];
 
-    if (!own_folder(folder))
+    if (!library_folder(folder))
         return NULL;
     (void)snprintf(path, sizeof(path), "%s/" JIT_MODULE_FILE, folder);
     return dlopen(path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
@@ -104,7 +64,7 @@ static void *open_module(void)
 
 static void load(void)
 {
-    jit_module_pin_driver();
+    library_pin();
     guard_exit();
 
     void *handle = open_module();

@@ -5,9 +5,6 @@
 
 bool jit_module_is_loaded(void);
 
-/* Keeps this driver in memory from now on, whoever closes it. Comes before a thread that may outlive a dlclose. */
-void jit_module_pin_driver(void);
-
 /* If this is the main thread, its exit() will wait for LLVM to be idle, even in the midst of loading. */
 void jit_module_watch_exit(void);
 

@@ -10,7 +10,9 @@
 #include "compiler.h"
 #include "dump.h"
 #include "module.h"
+#include "scoria/base/folder.h"
 #include "scoria/base/log.h"
+#include "scoria/base/trace.h"
 #include "thread.h"
 
 /* Costs in the interpreter's unit of work, which takes about 2.5 ns. */
@@ -51,16 +53,6 @@ struct tier_counts tier_counts(const struct tier *tier)
     return (struct tier_counts){tier->run_counts[false], tier->run_counts[true]};
 }
 
-static void copy_name(char to[TIER_NAME_BYTES], const char *name)
-{
-    for (size_t i = 0; i < TIER_NAME_BYTES - 1 && name[i]; i++) {
-        char c = name[i];
-        bool plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-';
-
-        to[i] = (char)(plain ? c : '_');
-    }
-}
-
 struct tier_code *tier_code_create(struct tier *tier, struct ir_program *program, const char *name)
 {
     static _Atomic uint64_t last_serial;
@@ -78,7 +70,7 @@ struct tier_code *tier_code_create(struct tier *tier, struct ir_program *program
         .compile_work = COMPILE_FIXED_WORK + (uint64_t)program->step_count * COMPILE_STEP_WORK,
         .program = program,
     };
-    copy_name(code->name, name ? name : "program");
+    folder_plain_name(code->name, sizeof(code->name), name ? name : "program");
     tier_dump_program(code);
     if (!interp_program_init(&code->interpreted, program)) {
         tier_code_free(code);
@@ -151,8 +143,10 @@ static void charge(struct tier_code *code, uint64_t work, uint64_t run_work)
 static ALWAYS_INLINE void count_run(struct tier_code *code, bool compiled)
 {
     if (UNLIKELY(!atomic_load_explicit(&code->has_run[compiled], memory_order_relaxed)) &&
-        !atomic_exchange(&code->has_run[compiled], true))
+        !atomic_exchange(&code->has_run[compiled], true)) {
         code->tier->run_counts[compiled]++;
+        trace_instant(compiled ? "runs compiled" : "runs interpreted", code->name);
+    }
 }
 
 /* One run, or one group, in the tier that the code had when it began. */

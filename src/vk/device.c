@@ -7,6 +7,7 @@
 #include "instance.h"
 #include "queue.h"
 #include "registry.h"
+#include "scoria/base/trace.h"
 #include "scoria/base/workers.h"
 #include "scoria/pool/report.h"
 
@@ -89,6 +90,7 @@ static VkResult enable_capabilities(struct device *device, const VkDeviceCreateI
 
 static VkResult create_parts(struct device *device)
 {
+    trace_start();
     device->tier = tier_create(settings()->jit, cpu_isa());
     if (device->tier)
         device->kernel_cache = kernel_cache_create(device->tier);

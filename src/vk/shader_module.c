@@ -47,9 +47,7 @@ static const char *module_name(const struct shader_module *module, const void *c
     const VkDebugUtilsObjectNameInfoEXT *given = CHAIN_FIND(chain, DEBUG_UTILS_OBJECT_NAME_INFO_EXT);
     const char *name = module ? object_name(&module->base) : NULL;
 
-    if (!name && given)
-        name = given->pObjectName;
-    return name ? name : "unnamed";
+    return !name && given ? given->pObjectName : name;
 }
 
 VkResult shader_create_for_stage(struct device *device, const VkPipelineShaderStageCreateInfo *info,
@@ -72,6 +70,7 @@ VkResult shader_create_for_stage(struct device *device, const VkPipelineShaderSt
         .stage = info->stage,
         .entry_point = info->pName,
         .specialization = info->pSpecializationInfo,
+        .name = module_name(module, info->pNext),
     };
     VkResult result = spirv_shader_create(&source, shader, error);
 
@@ -80,6 +79,6 @@ VkResult shader_create_for_stage(struct device *device, const VkPipelineShaderSt
     if (result == VK_ERROR_OUT_OF_HOST_MEMORY)
         return device_out_of_memory(device, "a shader");
     return device_error(device, module ? &module->base : NULL, result,
-                        "the %s shader of module \"%.100s\" is refused: %s", stage, module_name(module, info->pNext),
-                        error);
+                        "the %s shader of module \"%.100s\" is refused: %s", stage,
+                        source.name ? source.name : "unnamed", error);
 }

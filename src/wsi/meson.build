@@ -1,5 +1,7 @@
 wsi_sources = files(
+  'frames.c',
   'headless.c',
+  'png_file.c',
   'present.c',
   'surface.c',
   'swapchain.c',

@@ -2,6 +2,8 @@
  *
  * A presentation takes its turn in the queue, which runs in order, so its semaphores need no wait. An image is acquired
  * only once it is free, so the semaphore of an acquisition needs no signal. */
+#include "frames.h"
+#include "scoria/base/trace.h"
 #include "swapchain.h"
 #include "vk/queue.h"
 
@@ -58,6 +60,9 @@ static void show(void *context)
     struct swapchain *swapchain = slot->swapchain;
     const struct window_system *system = swapchain->presenter->window.system;
 
+    trace_begin("present", NULL);
+    if (!device_is_lost(swapchain->device))
+        frames_record(&slot->frame, swapchain->presenter->extent, swapchain->format);
     if (system->show && swapchain->status == VK_SUCCESS && !device_is_lost(swapchain->device)) {
         VkResult result = system->show(swapchain->presenter, &slot->frame);
 
@@ -66,6 +71,7 @@ static void show(void *context)
                        system->name);
         swapchain->status = result;
     }
+    trace_end();
     /* From here on the swapchain may be destroyed. */
     slot->state = SLOT_FREE;
 }

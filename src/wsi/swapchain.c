@@ -152,6 +152,7 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateSwapchainKHR(VkDevice device_handle,
     if (!swapchain)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     swapchain->device = device;
+    swapchain->format = info->imageFormat;
 
     VkResult result = fill(swapchain, info, device_callbacks(device, callbacks));
 

@@ -21,6 +21,7 @@ struct swapchain {
     struct image_swapchain chain;
     struct device *device;
     struct presenter *presenter;
+    VkFormat format;
     struct swapchain_slot *slots; /* one per image */
     uint32_t next_slot;           /* where the search for a free one starts */
 

@@ -169,11 +169,15 @@ struct spirv_source {
     VkShaderStageFlagBits stage;
     const char *entry_point;
     const VkSpecializationInfo *specialization; /* optional; copied */
+    const char *name;                           /* optional; for SCORIA_DUMP */
 };
 
 /* Returns VK_SUCCESS, VK_ERROR_OUT_OF_HOST_MEMORY, or VK_ERROR_UNKNOWN with the reason and instruction in `error`. */
 VkResult spirv_shader_create(const struct spirv_source *source, struct spirv_shader **shader,
                              char error[SPIRV_ERROR_BYTES]);
+
+/* With SCORIA_DUMP, saves the module under one more name. */
+void spirv_shader_dump(const struct spirv_shader *shader, const char *name);
 
 /* A shader starts with one reference. */
 struct spirv_shader *spirv_shader_retain(struct spirv_shader *shader);
