@@ -91,7 +91,8 @@ static bool emit_subgroup(struct compute_host *compute, struct ir_value *subgrou
     struct ir_builder *b = compute->host.spirv.b;
     uint32_t invocations = invocation_count(compute->host.stage->info);
 
-    compute->subgroup = subgroup;
+    /* The mask changes nothing, but shows the IR how small local ids are, which proves many shared accesses safe. */
+    compute->subgroup = ir_iand_imm(b, subgroup, UINT32_MAX >> __builtin_clz((invocations - 1) / IR_LANES | 1));
     find_local_ids(compute);
     ir_if(b, invocations % IR_LANES ? ir_ult_imm(b, compute->local_index, invocations) : ir_bool(b, true));
 
