@@ -8,6 +8,36 @@ static struct tier_code *(*const later_stages[KERNEL_FRAGMENT])(struct kernel_th
     [KERNEL_GEOMETRY] = kernel_geometry_code,
 };
 
+/* Of the primitives that reach the rasterizer. */
+static uint32_t corner_count(const struct engine_draw_state *state)
+{
+    const struct spirv_info *geometry = kernel_program_stage(state->program, KERNEL_GEOMETRY);
+    const struct kernel_tessellation *tessellation = kernel_program_tessellation(state->program);
+
+    if (geometry && geometry->output_primitive == SpvExecutionModeOutputPoints)
+        return 1;
+    if (geometry)
+        return geometry->output_primitive == SpvExecutionModeOutputLineStrip ? 2 : 3;
+    if (tessellation && tessellation->point_mode)
+        return 1;
+    if (tessellation)
+        return tessellation->domain == SpvExecutionModeIsolines ? 2 : 3;
+    return raster_corner_count(&(struct raster_source){.state = &state->fixed->raster});
+}
+
+static void derive_lines(struct raster_setup *setup, uint32_t corners)
+{
+    struct raster_state *state = &setup->state;
+
+    if (corners != 2 && (corners != 3 || state->polygon_mode != VK_POLYGON_MODE_LINE)) {
+        state->line_mode = VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT;
+        state->line_stipple = false;
+    }
+    if (state->line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT ||
+        state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT)
+        setup->samples = 1;
+}
+
 static bool derive_setup(struct engine *engine, const struct engine_draw_state *state)
 {
     struct engine_pass *pass = engine->pass;
@@ -16,6 +46,7 @@ static bool derive_setup(struct engine *engine, const struct engine_draw_state *
         kernel_program_record(state->program, kernel_program_last_stage(state->program));
     uint32_t viewport_count = record->viewport ? CLAMP(state->viewports->count, 1, RASTER_MAX_VIEWPORTS) : 1;
     struct raster_setup *setup = engine_pass_alloc(engine, sizeof(*setup) + viewport_count * sizeof(*setup->viewports));
+    uint32_t samples = fixed->multisample.samples > 1 ? KERNEL_MAX_SAMPLES : 1;
     const VkRect2D area = {
         .offset = {pass->area.x0, pass->area.y0},
         .extent = {(uint32_t)MAX(pass->area.x1 - pass->area.x0, 0), (uint32_t)MAX(pass->area.y1 - pass->area.y0, 0)}};
@@ -28,11 +59,13 @@ static bool derive_setup(struct engine *engine, const struct engine_draw_state *
         .depth_stencil = &fixed->depth_stencil,
         .blend = &fixed->blend,
         .depth_format = format_at(pass->formats[KERNEL_DEPTH]),
-        .samples = fixed->multisample.samples > 1 ? KERNEL_MAX_SAMPLES : 1,
-        .sample_mask = fixed->multisample.sample_mask,
+        .samples = samples,
+        .sample_mask = fixed->multisample.sample_mask & ((1U << samples) - 1),
         .layers = pass->layers,
         .viewport_count = viewport_count,
     };
+    if (fixed->raster.line_mode || fixed->raster.line_stipple)
+        derive_lines(setup, corner_count(state));
     for (uint32_t i = 0; i < viewport_count; i++)
         setup->viewports[i] =
             raster_viewport_of(&fixed->raster, &state->viewports->viewports[i], state->viewports->scissors[i], area);
@@ -83,9 +116,14 @@ static bool derive_kernels(struct engine *engine, const struct engine_draw_state
             derived->codes[stage] = later_stages[stage](thread, state->program, derived->images[stage]);
     }
     if (changed >> KERNEL_FRAGMENT & 1 || state->fixed != derived->state.fixed) {
-        const struct kernel_fragment_state fragment = {&state->fixed->multisample, &state->fixed->depth_stencil,
-                                                       &state->fixed->blend, engine->pass->formats,
-                                                       derived->images[KERNEL_FRAGMENT]};
+        const struct kernel_fragment_state fragment = {
+            .multisample = &state->fixed->multisample,
+            .depth_stencil = &state->fixed->depth_stencil,
+            .blend = &state->fixed->blend,
+            .formats = engine->pass->formats,
+            .images = derived->images[KERNEL_FRAGMENT],
+            .smooth_lines = derived->setup->state.line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT,
+        };
 
         derived->fragments = kernel_fragments_for(thread, state->program, &fragment);
     }

@@ -46,8 +46,10 @@ static bool prepare(struct engine *engine, struct request *request)
 
 static void add_to_task(struct engine_pass *pass, struct engine_piece *piece, uint64_t weight)
 {
-    if (!pass->task_count || pass->tasks[pass->task_count - 1].weight >= ENGINE_TASK_WEIGHT)
-        pass->tasks[pass->task_count++] = (struct engine_task){0};
+    bool follows_last = piece->cursor.primitive && engine_stipples_strips(piece->draw);
+
+    if (!pass->task_count || (pass->tasks[pass->task_count - 1].weight >= ENGINE_TASK_WEIGHT && !follows_last))
+        pass->tasks[pass->task_count++] = (struct engine_task){.stipple_pixels = pass->stipple_pixels};
 
     struct engine_task *task = &pass->tasks[pass->task_count - 1];
 

@@ -4,6 +4,7 @@
 struct strips {
     uint32_t slots[RASTER_BATCH_VERTICES]; /* where each gathered vertex is among the lanes' records */
     uint16_t corners[RASTER_BATCH_VERTICES * 3];
+    bool continues[RASTER_BATCH_VERTICES];
 };
 
 struct gathering {
@@ -23,13 +24,15 @@ static void end_strip(struct gathering *gathering)
                                          .count = made->vertex_count - gathering->strip_start,
                                          .vertex_offset = gathering->strip_start};
     struct raster_cursor cursor = {0};
-    uint32_t vertices[IR_LANES * 3], count;
+    uint32_t vertices[IR_LANES * 3], count, first = made->count;
 
     while ((count = raster_assemble(&source, &cursor, IR_LANES, vertices))) {
         for (uint32_t i = 0; i < count * made->corner_count; i++)
             gathering->strips->corners[made->count * made->corner_count + i] = (uint16_t)vertices[i];
         made->count += count;
     }
+    for (uint32_t i = first; i < made->count; i++)
+        gathering->strips->continues[i] = i != first;
     gathering->strip_start = made->vertex_count;
 }
 
@@ -104,6 +107,7 @@ void engine_run_geometry(const struct engine_flow *flow, const struct kernel_pri
         return;
     run.marks = run.records + records_bytes;
     gathering.made.corners = gathering.strips->corners;
+    gathering.made.continues = gathering.strips->continues;
     gathering.made.corner_count = raster_corner_count(&(struct raster_source){.state = &gathering.state});
     for (; run.first < invocations && !engine_stopped(flow->engine); run.first += IR_LANES) {
         kernel_run(&flow->worker->thread, draw->codes[KERNEL_GEOMETRY], &run, NULL, NULL);

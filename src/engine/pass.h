@@ -39,6 +39,7 @@ struct engine_task {
     struct engine_piece *first, *last;
     uint64_t weight;
     struct raster_chain chain;
+    double stipple_pixels;
     struct engine_captured *first_captured, *last_captured;
 };
 
@@ -71,11 +72,22 @@ struct engine_pass {
     struct engine_task tasks[ENGINE_ROUND_TASKS];
     uint32_t task_count;
     uint64_t round_weight;
+    double stipple_pixels; /* where the last round left off */
 };
 
 static inline bool engine_in_pass(const struct engine *engine)
 {
     return engine->pass && engine->pass->begin;
+}
+
+/* Whether the stipple of one of the draw's primitives depends on those before it. */
+static inline bool engine_stipples_strips(const struct engine_prepared *draw)
+{
+    VkPrimitiveTopology topology = draw->source.state->topology;
+
+    return draw->raster.setup->state.line_stipple && draw->last_stage == KERNEL_VERTEX &&
+           (topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
+            topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY);
 }
 
 void engine_pass_destroy(struct engine_pass *pass);

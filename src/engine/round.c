@@ -10,9 +10,20 @@
 struct engine_vertices {
     uint32_t indices[RASTER_BATCH_VERTICES + IR_LANES];
     uint16_t corners[RASTER_BATCH_VERTICES];
+    bool continues[RASTER_BATCH_VERTICES / 2]; /* only for stippled strips */
     uint32_t count;
     struct raster_reuse reuse;
 };
+
+static void find_strips(struct engine_vertices *vertices, const struct engine_piece *piece)
+{
+    struct raster_cursor cursor = piece->cursor;
+
+    for (uint32_t i = 0; i < piece->primitive_count; i++) {
+        vertices->continues[i] = cursor.primitive != 0;
+        raster_assemble(&piece->draw->source, &cursor, 1, NULL);
+    }
+}
 
 static void gather_vertices(struct engine_vertices *vertices, const struct engine_piece *piece)
 {
@@ -30,6 +41,8 @@ static void gather_vertices(struct engine_vertices *vertices, const struct engin
         for (uint32_t i = 0; i < count; i++)
             vertices->corners[i] = (uint16_t)i;
     }
+    if (engine_stipples_strips(piece->draw))
+        find_strips(vertices, piece);
     vertices->count = count;
     for (uint32_t i = count; i % IR_LANES; i++)
         vertices->indices[i] = vertices->indices[count - 1];
@@ -58,6 +71,7 @@ static void run_instance(const struct engine_flow *flow, const struct engine_pie
         .count = piece->primitive_count,
         .first_id = piece->first_id,
         .id_step = 1,
+        .continues = engine_stipples_strips(draw) ? vertices->continues : NULL,
     };
 
     if (!run.records)
@@ -108,6 +122,7 @@ void engine_run_round(struct engine *engine)
     for (uint32_t i = 0; i < pass->task_count; i++) {
         raster_scene_add(pass->scene, &pass->tasks[i].chain);
         engine_write_captures(engine, &pass->tasks[i]);
+        pass->stipple_pixels = pass->tasks[i].stipple_pixels;
     }
     pass->task_count = 0;
     pass->round_weight = 0;

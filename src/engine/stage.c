@@ -60,6 +60,7 @@ void engine_pass_on(const struct engine_flow *flow, enum kernel_stage stage, con
         engine_capture(flow, primitives, stream);
     if (!draw->source.state->discard && stream == draw->source.state->stream) {
         counters[ENGINE_CLIPPING_INVOCATIONS] += primitives->count;
-        counters[ENGINE_CLIPPING_PRIMITIVES] += raster_submit(flow->worker->binner, &draw->raster, primitives);
+        counters[ENGINE_CLIPPING_PRIMITIVES] +=
+            raster_submit(flow->worker->binner, &draw->raster, primitives, &flow->task->stipple_pixels);
     }
 }

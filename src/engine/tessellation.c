@@ -16,9 +16,11 @@ static void evaluate(const struct engine_flow *flow, struct last_domain *last, c
     const struct raster_domain *domain = &last->domain;
 
     if (!last->valid || memcmp(last->level_bits, patch, sizeof(last->level_bits)) != 0) {
+        struct kernel_tessellation modes = *kernel_program_tessellation(flow->draw->program);
+
+        modes.positive_area ^= flow->draw->source.state->tess_origin_lower_left;
         memcpy(last->level_bits, patch, sizeof(last->level_bits));
-        raster_tessellate(kernel_program_tessellation(flow->draw->program), (const struct kernel_patch_levels *)patch,
-                          &last->domain);
+        raster_tessellate(&modes, (const struct kernel_patch_levels *)patch, &last->domain);
         last->valid = true;
     }
 

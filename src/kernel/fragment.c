@@ -68,6 +68,7 @@ static struct plan make_plan(const struct spirv_info *info, const struct kernel_
                             .all_at_sample = many && multisample->sample_shading,
                             .alpha_to_coverage = multisample->alpha_to_coverage,
                             .alpha_to_one = multisample->alpha_to_one,
+                            .smooth_lines = state->smooth_lines,
                         }};
 
     place_tests(&plan, info, &tests);

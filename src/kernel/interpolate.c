@@ -1,6 +1,8 @@
 /* Interpolates straight from the vertex records, so a primitive's setup does not grow with its attributes. */
 #include "interpolate.h"
 
+#include "scoria/ir/math.h"
+
 #define PRIMITIVE_FIELD(field) offsetof(struct kernel_primitive, field)
 
 struct point {
@@ -69,16 +71,10 @@ static struct ir_value *vertex_weight(const struct kernel_pixels *pixels, uint32
 }
 
 /* Going by differences from the first vertex gives a constant attribute back exactly. */
-static struct ir_value *interpolate_word(const struct kernel_interpolator *interpolator, uint32_t word,
-                                         const struct spirv_io *io)
+static struct ir_value *word_at(const struct kernel_interpolator *interpolator, uint32_t word, struct point point)
 {
     const struct kernel_pixels *pixels = interpolator->pixels;
     struct ir_builder *b = pixels->b;
-
-    if (word >= interpolator->record->linear_end)
-        return kernel_spread(pixels, vertex_slice(pixels, PRIMITIVE_FIELD(provoking), word), word);
-
-    struct point point = find_point(interpolator, io->position, io->at);
     struct ir_value *first = vertex_slice(pixels, PRIMITIVE_FIELD(vertices), word);
     struct ir_value *value = kernel_spread(pixels, first, word);
 
@@ -89,6 +85,36 @@ static struct ir_value *interpolate_word(const struct kernel_interpolator *inter
         value = ir_ffma(b, kernel_spread(pixels, ir_fsub(b, other, first), word), weight, value);
     }
     return value;
+}
+
+static struct ir_value *interpolate_word(const struct kernel_interpolator *interpolator, uint32_t word,
+                                         const struct spirv_io *io)
+{
+    const struct kernel_pixels *pixels = interpolator->pixels;
+
+    if (word >= interpolator->record->linear_end)
+        return kernel_spread(pixels, vertex_slice(pixels, PRIMITIVE_FIELD(provoking), word), word);
+    return word_at(interpolator, word, find_point(interpolator, io->position, io->at));
+}
+
+/* How much of a pixel's width lies between two parallel borders, given by the margins at `word`. */
+static struct ir_value *share_between(const struct kernel_interpolator *interpolator, uint32_t word)
+{
+    struct ir_builder *b = interpolator->pixels->b;
+    struct point centre = {interpolator->pixels->float_x, interpolator->pixels->float_y};
+    struct ir_value *inside[2];
+
+    for (uint32_t i = 0; i < 2; i++)
+        inside[i] = ir_fsaturate(b, ir_fadd_imm(b, word_at(interpolator, word + i, centre), 0.5));
+    return ir_fsaturate(b, ir_fadd_imm(b, ir_fadd(b, inside[0], inside[1]), -1));
+}
+
+struct ir_value *kernel_line_coverage(const struct kernel_interpolator *interpolator)
+{
+    uint32_t margins = interpolator->record->size_bytes / sizeof(uint32_t);
+    struct ir_value *across = share_between(interpolator, margins);
+
+    return ir_fmul(interpolator->pixels->b, across, share_between(interpolator, margins + 2));
 }
 
 static struct ir_value *frag_coord(const struct kernel_interpolator *interpolator, uint32_t component)

@@ -14,3 +14,6 @@ struct kernel_interpolator {
 
 /* Any input but HelperInvocation and ViewIndex. */
 struct ir_value *kernel_interpolate(const struct kernel_interpolator *interpolator, const struct spirv_io *io);
+
+/* About how much of the pixel a smooth line covers: exactly, if the pixel were turned to lie along the line. */
+struct ir_value *kernel_line_coverage(const struct kernel_interpolator *interpolator);

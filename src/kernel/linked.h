@@ -49,7 +49,7 @@ struct kernel_program {
 void kernel_link_records(struct kernel_program *program);
 
 /* Needs the records. */
-void kernel_link_tessellation(struct kernel_program *program, bool origin_is_lower_left);
+void kernel_link_tessellation(struct kernel_program *program);
 
 /* NULL if the layout lacks it. */
 const struct kernel_binding *kernel_find_binding(const struct kernel_program *program, uint32_t set, uint32_t binding);

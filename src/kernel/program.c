@@ -106,7 +106,7 @@ struct kernel_program *kernel_program_create(const struct kernel_program_info *i
         return NULL;
     }
     kernel_link_records(program);
-    kernel_link_tessellation(program, info->tess_origin_lower_left);
+    kernel_link_tessellation(program);
 
     uint64_t hash = 0;
 

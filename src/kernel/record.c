@@ -101,7 +101,7 @@ static SpvExecutionMode either_mode(SpvExecutionMode first, SpvExecutionMode sec
     return first != SpvExecutionModeMax ? first : second;
 }
 
-void kernel_link_tessellation(struct kernel_program *program, bool origin_is_lower_left)
+void kernel_link_tessellation(struct kernel_program *program)
 {
     const struct spirv_info *control = program->stages[KERNEL_TESS_CONTROL].info;
     const struct spirv_info *evaluation = program->stages[KERNEL_TESS_EVALUATION].info;
@@ -122,7 +122,7 @@ void kernel_link_tessellation(struct kernel_program *program, bool origin_is_low
         .domain = either_mode(control->input_primitive, evaluation->input_primitive),
         .spacing = either_mode(control->spacing, evaluation->spacing),
         .point_mode = control->point_mode || evaluation->point_mode,
-        .positive_area = clockwise != origin_is_lower_left,
+        .positive_area = clockwise,
         .output_vertices = vertices,
         .records_offset_bytes = records_offset_bytes,
         .patch_bytes = records_offset_bytes + vertices * program->stages[KERNEL_TESS_CONTROL].record.size_bytes,

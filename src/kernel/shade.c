@@ -140,6 +140,8 @@ static void write_colours(const struct shade_host *shade, struct ir_value *cover
         if (!merge->format)
             continue;
         read_colour(shade, i * 4, format_is_integer(format_at(merge->format)), colours.first);
+        if (i == 0 && shade->key->smooth_lines && !format_is_integer(format_at(merge->format)))
+            colours.first[3] = ir_fmul(shade->pixels.b, colours.first[3], kernel_line_coverage(&shade->interpolator));
         read_colour(shade, SECOND_SOURCE, false, colours.second);
         kernel_emit_merge(&shade->pixels, merge, i, shade->key->samples, &colours, coverage);
     }

@@ -10,6 +10,7 @@ struct kernel_shade_key {
     uint8_t samples;
     bool per_sample, all_at_sample;
     bool alpha_to_coverage, alpha_to_one;
+    bool smooth_lines;
     bool reports_coverage; /* what is left of it goes back to the list of quads */
     struct kernel_tests late_tests;
     struct kernel_merge merges[KERNEL_MAX_COLOURS];

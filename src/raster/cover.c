@@ -11,11 +11,6 @@
 
 typedef uint32_t uint4 __attribute__((vector_size(16)));
 
-static int32_t sample_offset(uint32_t digits, uint32_t sample)
-{
-    return ((int32_t)(digits >> 4 * sample & 15) - 8) * (RASTER_SUBPIXELS / 16);
-}
-
 /* For whole pixels: not negative if the sample is covered. One on an edge belongs to a top or left edge. */
 static ALWAYS_INLINE int32_t edge_at_origin(const struct raster_edge *edge, uint32_t samples, uint32_t sample)
 {
@@ -23,8 +18,8 @@ static ALWAYS_INLINE int32_t edge_at_origin(const struct raster_edge *edge, uint
     int64_t value = edge->at_origin - !is_top_left;
 
     if (samples > 1) {
-        value += (int64_t)edge->per_x * sample_offset(KERNEL_SAMPLE_XS, sample) +
-                 (int64_t)edge->per_y * sample_offset(KERNEL_SAMPLE_YS, sample);
+        value += (int64_t)edge->per_x * raster_sample_offset(KERNEL_SAMPLE_XS, sample) +
+                 (int64_t)edge->per_y * raster_sample_offset(KERNEL_SAMPLE_YS, sample);
     }
     value >>= RASTER_SUBPIXEL_BITS;
     return (int32_t)CLAMP(value, -FAR_VALUE, FAR_VALUE);
@@ -143,10 +138,10 @@ static ALWAYS_INLINE void start_walk(struct walk *walk, const struct raster_cove
     }
 #pragma GCC unroll 4
     for (uint32_t sample = 0; sample < samples; sample++)
-        walk->sample_bits[sample] = (uint4){0} + (cover->sample_mask & 1U << sample);
+        walk->sample_bits[sample] = (uint4){0} + (samples > 1 ? cover->sample_mask & 1U << sample : cover->sample_mask);
     walk->first_words =
         (kernel_quad){0, right, down, right + down} + (primitive_offset << KERNEL_PIXEL_PRIMITIVE_SHIFT);
-    walk->full_coverage = cover->sample_mask & ((1U << samples) - 1);
+    walk->full_coverage = cover->sample_mask;
 }
 
 static ALWAYS_INLINE kernel_quad words_at(const struct walk *walk, int32_t x, int32_t y)

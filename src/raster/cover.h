@@ -21,12 +21,18 @@ struct raster_span {
 
 struct raster_cover {
     struct raster_edge edges[3];
-    struct raster_rect rect; /* within the tile */
-    bool scissored;          /* the rectangle cuts the triangle */
-    uint32_t samples, sample_mask;
+    struct raster_rect rect;       /* within the tile */
+    bool scissored;                /* the rectangle cuts the triangle */
+    uint32_t samples, sample_mask; /* as in struct raster_setup */
     bool has_spans;
     struct raster_span spans[RASTER_TILE_ROWS];
 };
+
+/* In subpixels from the pixel's centre. `digits` is KERNEL_SAMPLE_XS or KERNEL_SAMPLE_YS. */
+static inline int32_t raster_sample_offset(uint32_t digits, uint32_t sample)
+{
+    return ((int32_t)(digits >> 4 * sample & 15) - 8) * (RASTER_SUBPIXELS / 16);
+}
 
 /* Finds the spans, if the triangle is wide enough to repay that. Returns whether it is best drawn as blocks. */
 bool raster_cover_plan(struct raster_cover *cover);

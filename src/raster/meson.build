@@ -5,6 +5,7 @@ raster_sources = files(
   'cover.c',
   'paint.c',
   'scene.c',
+  'stipple.c',
   'submit.c',
   'tessellate.c',
   'viewport.c',

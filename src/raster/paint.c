@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "cover.h"
+#include "stipple.h"
 
 /* The kernels run when either is reached. Both lists then fit the first-level cache beside the tile. */
 #define ENOUGH_QUADS 256
@@ -186,6 +187,8 @@ static void paint_triangle(struct raster_painter *painter, const struct raster_g
 
     if (end == start)
         return;
+    if (UNLIKELY(group->draw->setup->state.line_stipple))
+        raster_stipple(group->draw->setup, vertices[0], tile, start, end);
     run->quad_count = (uint32_t)(end - run->quads);
     add_primitive(painter, triangle, vertices, group->back_facing >> slot & 1);
     if (blocks || run->quad_count >= ENOUGH_QUADS || painter->primitive_count == ENOUGH_PRIMITIVES)

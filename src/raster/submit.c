@@ -107,6 +107,7 @@ static void bin_polygon(struct raster_binner *binner, struct raster_primitive *p
     const struct raster_state *state = &primitive->setup->state;
     int64_t areas[RASTER_MAX_POLYGON] = {0}, area = 0;
     uint32_t largest = 2;
+    double stipple_pixels = 0;
 
     for (uint32_t i = 2; i < polygon->count; i++) {
         areas[i] = raster_area(vertices[0], vertices[i - 1], vertices[i]);
@@ -122,7 +123,7 @@ static void bin_polygon(struct raster_binner *binner, struct raster_primitive *p
             depth_bias(primitive->setup, vertices[0], vertices[largest - 1], vertices[largest], areas[largest]);
     for (uint32_t i = 0; i < polygon->count; i++) {
         if (state->polygon_mode == VK_POLYGON_MODE_LINE) {
-            raster_bin_line(binner, primitive, vertices[i], vertices[(i + 1) % polygon->count]);
+            raster_bin_line(binner, primitive, vertices[i], vertices[(i + 1) % polygon->count], &stipple_pixels);
         } else if (state->polygon_mode == VK_POLYGON_MODE_POINT) {
             if (polygon->originals >> i & 1)
                 raster_bin_point(binner, primitive, vertices[i]);
@@ -139,7 +140,7 @@ static uint32_t routing_word(const uint8_t *record, uint32_t word)
 
 /* Any primitive at all. Returns whether some of it is left after clipping. */
 static bool submit_one(struct raster_binner *binner, const struct raster_draw *draw,
-                       const struct kernel_primitives *batch, uint32_t number)
+                       const struct kernel_primitives *batch, uint32_t number, double *stipple_pixels)
 {
     const struct raster_setup *setup = draw->setup;
     uint32_t count = batch->corner_count, in_all = UINT32_MAX, planes = 0;
@@ -181,7 +182,7 @@ static bool submit_one(struct raster_binner *binner, const struct raster_draw *d
     if (count == 1)
         raster_bin_point(binner, &primitive, polygon.vertices[0]);
     else if (count == 2)
-        raster_bin_line(binner, &primitive, polygon.vertices[0], polygon.vertices[1]);
+        raster_bin_line(binner, &primitive, polygon.vertices[0], polygon.vertices[1], stipple_pixels);
     else
         bin_polygon(binner, &primitive, &polygon);
     return true;
@@ -207,7 +208,7 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
             if (is_rejected(out_a & out_b & out_c, in_any))
                 continue;
             if (in_any & ~RASTER_SIDES) {
-                survivors += submit_one(binner, draw, batch, i);
+                survivors += submit_one(binner, draw, batch, i, &(double){0});
                 continue;
             }
         }
@@ -236,7 +237,7 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
 }
 
 uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
-                       const struct kernel_primitives *batch)
+                       const struct kernel_primitives *batch, double *stipple_pixels)
 {
     const struct raster_setup *setup = draw->setup;
     uint32_t survivors = 0;
@@ -247,7 +248,10 @@ uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *d
     if (batch->corner_count == 3 && setup->state.polygon_mode == VK_POLYGON_MODE_FILL && !setup->record->layer &&
         !setup->record->viewport)
         return submit_plain_triangles(binner, draw, batch);
-    for (uint32_t i = 0; i < batch->count; i++)
-        survivors += submit_one(binner, draw, batch, i);
+    for (uint32_t i = 0; i < batch->count; i++) {
+        if (!batch->continues || !batch->continues[i])
+            *stipple_pixels = 0;
+        survivors += submit_one(binner, draw, batch, i, stipple_pixels);
+    }
     return survivors;
 }

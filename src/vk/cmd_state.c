@@ -26,6 +26,11 @@ static bool is_last(VkProvokingVertexModeEXT mode)
     return mode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
 }
 
+static bool is_lower_left(VkTessellationDomainOrigin origin)
+{
+    return origin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
 static uint8_t samples(VkSampleCountFlagBits count)
 {
     return CLAMP(count, 1, KERNEL_MAX_SAMPLES);
@@ -44,6 +49,7 @@ SETTER(FrontFace,                    VkFrontFace,                raster.front_fa
 SETTER(PrimitiveTopology,            VkPrimitiveTopology,        raster.topology,                 value)
 SETTER(PrimitiveRestartEnable,       VkBool32,                   raster.primitive_restart,        value)
 SETTER(PatchControlPointsEXT,        uint32_t,                   raster.patch_control_points,     value)
+SETTER(TessellationDomainOriginEXT,  VkTessellationDomainOrigin, raster.tess_origin_lower_left,   is_lower_left(value))
 SETTER(RasterizerDiscardEnable,      VkBool32,                   raster.discard,                  value)
 SETTER(RasterizationStreamEXT,       uint32_t,                   raster.stream,                   value)
 SETTER(PolygonModeEXT,               VkPolygonMode,              raster.polygon_mode,             value)
@@ -112,7 +118,15 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdSetScissorWithCount(VkCommandBuffer handle,
     graphics_set_scissors(change_viewports(handle), 0, count, scissors);
 }
 
-/* ---- Samples, depth and stencil. */
+/* ---- Lines, samples, depth and stencil. */
+
+VKAPI_ATTR void VKAPI_CALL scoria_CmdSetLineStippleEXT(VkCommandBuffer handle, uint32_t factor, uint16_t pattern)
+{
+    struct raster_state *raster = &change_fixed(handle)->raster;
+
+    raster->line_stipple_factor = factor;
+    raster->line_stipple_pattern = pattern;
+}
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdSetSampleMaskEXT(VkCommandBuffer handle, VkSampleCountFlagBits count,
                                                       const VkSampleMask *mask)

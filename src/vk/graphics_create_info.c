@@ -133,6 +133,15 @@ static void read_viewports(struct graphics_template *state, const VkPipelineView
         graphics_set_scissors(viewports, 0, info->scissorCount, info->pScissors);
 }
 
+static void read_tessellation(struct raster_state *raster, const VkPipelineTessellationStateCreateInfo *info)
+{
+    const VkPipelineTessellationDomainOriginStateCreateInfo *origin =
+        CHAIN_FIND(info->pNext, PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO);
+
+    raster->patch_control_points = info->patchControlPoints;
+    raster->tess_origin_lower_left = origin && origin->domainOrigin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
 static bool never_rasterizes(const struct graphics_template *state)
 {
     return state->values.fixed.raster.discard && !GRAPHICS_IS_DYNAMIC(state, fixed.raster.discard);
@@ -145,7 +154,7 @@ static void read_pre_raster_subset(struct graphics_template *state, const VkGrap
     if (!never_rasterizes(state) && info->pViewportState)
         read_viewports(state, info->pViewportState);
     if (has_stage(info, VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) && info->pTessellationState)
-        state->values.fixed.raster.patch_control_points = info->pTessellationState->patchControlPoints;
+        read_tessellation(&state->values.fixed.raster, info->pTessellationState);
 }
 
 static void read_depth_stencil(struct kernel_depth_stencil *state, const VkPipelineDepthStencilStateCreateInfo *info)

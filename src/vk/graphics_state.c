@@ -32,6 +32,7 @@ static const struct field fields[] = {
     ONE( SCISSOR,                             PRE_RASTER,   viewports.scissors),
     ONE( SCISSOR_WITH_COUNT,                  PRE_RASTER,   viewports.scissors),
     ONE( PATCH_CONTROL_POINTS_EXT,            PRE_RASTER,   fixed.raster.patch_control_points),
+    ONE( TESSELLATION_DOMAIN_ORIGIN_EXT,      PRE_RASTER,   fixed.raster.tess_origin_lower_left),
     ONE( PROVOKING_VERTEX_MODE_EXT,           PRE_RASTER,   fixed.raster.provoking_last),
     ONE( RASTERIZER_DISCARD_ENABLE,           PRE_RASTER,   fixed.raster.discard),
     ONE( POLYGON_MODE_EXT,                    PRE_RASTER,   fixed.raster.polygon_mode),

@@ -117,7 +117,6 @@ static void link_library(struct graphics_pipeline *graphics, const struct graphi
     }
     add_sets(&graphics->pipeline.parts, library->pipeline.parts.layouts, from->sets);
     into->view_index_is_device_index |= from->view_index_is_device_index;
-    into->tess_origin_lower_left |= from->tess_origin_lower_left;
     graphics_template_link(&graphics->state, &library->state, library->subsets);
     graphics->subsets |= library->subsets;
 }
@@ -139,14 +138,6 @@ static VkShaderStageFlags stages_of(VkFlags subsets)
 
     return (subsets & SUBSET_PRE_RASTER ? pre_raster : 0) |
            (subsets & SUBSET_FRAGMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
-}
-
-static bool tess_origin_is_lower_left(const VkPipelineTessellationStateCreateInfo *info)
-{
-    const VkPipelineTessellationDomainOriginStateCreateInfo *origin =
-        info ? CHAIN_FIND(info->pNext, PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO) : NULL;
-
-    return origin && origin->domainOrigin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
 }
 
 static VkResult gather_graphics(struct pipeline *pipeline, const struct request *request)
@@ -172,8 +163,6 @@ static VkResult gather_graphics(struct pipeline *pipeline, const struct request 
 
     if (result != VK_SUCCESS)
         return result;
-    if ((subsets & SUBSET_PRE_RASTER) && parts->info.shaders[KERNEL_TESS_CONTROL])
-        parts->info.tess_origin_lower_left = tess_origin_is_lower_left(info->pTessellationState);
     if (!parts->info.shaders[KERNEL_VERTEX] && !(info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
         return device_error(request->device, NULL, VK_ERROR_UNKNOWN, "a graphics pipeline needs a vertex shader.");
     return VK_SUCCESS;

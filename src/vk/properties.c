@@ -13,6 +13,7 @@
 #include "scoria/spirv/spirv.h"
 
 #define INTERFACE_COMPONENTS (4 * SPIRV_MAX_LOCATIONS)
+#define MAX_SAMPLERS (1U << 20)
 #define VERSION_UUID \
     { \
         's', 'c', 'o', 'r', 'i', 'a', SCORIA_VERSION_MAJOR, SCORIA_VERSION_MINOR, SCORIA_VERSION_PATCH \
@@ -88,6 +89,7 @@ const struct properties physical_device_properties = {
     .lineWidthRange = {1, RASTER_MAX_LINE_WIDTH},
     .pointSizeGranularity = 2.0F / (1 << RASTER_SUBPIXEL_BITS),
     .lineWidthGranularity = 2.0F / (1 << RASTER_SUBPIXEL_BITS),
+    .lineSubPixelPrecisionBits = RASTER_SUBPIXEL_BITS,
     .strictLines = true,
     .standardSampleLocations = true,
     .maxSampleMaskWords = 1,
@@ -243,7 +245,8 @@ const struct properties physical_device_properties = {
     .storageImageSampleCounts = IMAGE_SAMPLE_COUNTS,
 
     /* Samplers and views. */
-    .maxSamplerAllocationCount = 1U << 20,
+    .maxSamplerAllocationCount = MAX_SAMPLERS,
+    .maxCustomBorderColorSamplers = MAX_SAMPLERS,
     .maxSamplerLodBias = KERNEL_MAX_LOD_BIAS,
     .maxSamplerAnisotropy = KERNEL_MAX_ANISOTROPY,
     .subTexelPrecisionBits = KERNEL_SUB_TEXEL_BITS,

@@ -14,6 +14,7 @@ struct capture {
     struct gpu_graphics graphics;
     struct gpu_buffer buffers[2];
     uint32_t filled_bytes[2];
+    const VkTessellationDomainOrigin *dynamic_origin; /* optional */
 };
 
 /* glsl numbered.vert
@@ -26,11 +27,16 @@ void main()
 */
 static void begin_capture(struct capture *capture, VkPrimitiveTopology topology)
 {
+    VkPhysicalDeviceExtendedDynamicState3FeaturesEXT dynamic = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT,
+        .extendedDynamicState3TessellationDomainOrigin = VK_TRUE};
     VkPhysicalDeviceTransformFeedbackFeaturesEXT features = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT, NULL, VK_TRUE, VK_TRUE};
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT, &dynamic, VK_TRUE, VK_TRUE};
     struct gpu *gpu = capture->gpu = test_gpu(&(struct gpu_options){
-        .device_extensions = GPU_NAMES("VK_EXT_transform_feedback"), .extension_features = &features});
+        .device_extensions = GPU_NAMES("VK_EXT_transform_feedback", "VK_EXT_extended_dynamic_state3"),
+        .extension_features = &features});
 
+    capture->dynamic_origin = NULL;
     capture->target = gpu_image_2d(gpu, VK_FORMAT_R8_UNORM, 1, 1);
     capture->pass = (struct gpu_pass){.colors = {&capture->target}};
     for (int i = 0; i < 2; i++)
@@ -52,8 +58,11 @@ static void run_capture(struct capture *capture, const struct gpu_pipeline *pipe
     GPU_LOAD(gpu, vkCmdBindTransformFeedbackBuffersEXT);
     GPU_LOAD(gpu, vkCmdBeginTransformFeedbackEXT);
     GPU_LOAD(gpu, vkCmdEndTransformFeedbackEXT);
+    GPU_LOAD(gpu, vkCmdSetTessellationDomainOriginEXT);
     gpu_begin_pass(commands, &capture->pass);
     gpu_bind(commands, pipeline, VK_NULL_HANDLE);
+    if (capture->dynamic_origin)
+        vkCmdSetTessellationDomainOriginEXT(commands, *capture->dynamic_origin);
     gpu_push(commands, pipeline, pushed, 6 * sizeof(*pushed));
     vkCmdBindTransformFeedbackBuffersEXT(commands, 0, 2,
                                          (VkBuffer[]){capture->buffers[0].handle, capture->buffers[1].handle},
@@ -216,6 +225,37 @@ static void triangles_are_covered_once_by_the_number_of_triangles_that_the_level
     check_domain(&triangles_tese, -0.5, cases, ARRAY_LENGTH(cases));
 }
 
-API_MAIN(API_TEST(streams_are_captured_in_order_until_their_buffer_is_full),
+static double area_of_one_triangle(struct capture *capture)
+{
+    struct gpu_pipeline pipeline = gpu_graphics_pipeline(capture->gpu, &capture->graphics);
+    const float(*p)[3] = capture->buffers[0].data;
+
+    run_capture(capture, &pipeline, 3, (const float[6]){1, 1, 1, 1, 1, 1}, CAPTURE_BYTES);
+    return ((p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) - (p[2][0] - p[0][0]) * (p[1][1] - p[0][1])) / 2;
+}
+
+static void domain_origin_turns_triangles_over_whether_static_or_dynamic(void **state)
+{
+    const VkPipelineTessellationDomainOriginStateCreateInfo lower_left = {
+        VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO,
+        .domainOrigin = VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT};
+    const VkPipelineTessellationStateCreateInfo patches = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+                                                           &lower_left, .patchControlPoints = 3};
+    struct capture capture;
+
+    begin_capture(&capture, VK_PRIMITIVE_TOPOLOGY_PATCH_LIST);
+    capture.graphics.info.pTessellationState = &patches;
+    gpu_graphics_add_stage(capture.gpu, &capture.graphics, &reversing_tesc);
+    gpu_graphics_add_stage(capture.gpu, &capture.graphics, &triangles_tese);
+    assert_near(area_of_one_triangle(&capture), 0.5, 0);
+    gpu_graphics_add_dynamic(&capture.graphics, VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT);
+    capture.dynamic_origin = &(VkTessellationDomainOrigin){VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT};
+    assert_near(area_of_one_triangle(&capture), -0.5, 0);
+    capture.dynamic_origin = &lower_left.domainOrigin;
+    assert_near(area_of_one_triangle(&capture), 0.5, 0);
+}
+
+API_MAIN(API_TEST(domain_origin_turns_triangles_over_whether_static_or_dynamic),
+         API_TEST(streams_are_captured_in_order_until_their_buffer_is_full),
          API_TEST(quads_are_covered_once_by_the_number_of_triangles_that_the_levels_give),
          API_TEST(triangles_are_covered_once_by_the_number_of_triangles_that_the_levels_give))

@@ -51,6 +51,11 @@ struct kernel_primitive {
 
 static_assert(sizeof(struct kernel_primitive) == 80, "kernels read it");
 
+/* How far a point is inside the rectangle of a line: from its two sides, then from its two ends. */
+struct kernel_line_margins {
+    float pixels[4];
+};
+
 struct kernel_target {
     uint8_t *base; /* of the tile's first pixel */
     uint32_t row_bytes, sample_bytes;
@@ -76,6 +81,7 @@ struct kernel_fragment_state {
     const struct kernel_blend *blend;
     const uint8_t *formats; /* the format_index of each target */
     uint8_t images;         /* from kernel_image_variant */
+    bool smooth_lines;      /* each vertex record is followed by a struct kernel_line_margins */
 };
 
 /* The kernels for one state. It belongs to the program, and threads may share it. */

@@ -21,7 +21,6 @@ struct kernel_program_info {
     struct spirv_shader *shaders[KERNEL_STAGE_COUNT]; /* retained; NULL where there is none */
     struct kernel_set_layout sets[KERNEL_MAX_SETS];   /* copied */
     bool view_index_is_device_index;
-    bool tess_origin_lower_left;
 };
 
 /* Builds no kernel yet. NULL when memory runs out. */

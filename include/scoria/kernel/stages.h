@@ -15,6 +15,7 @@ struct kernel_primitives {
     uint32_t corner_count; /* of one primitive */
     uint32_t count;
     uint32_t first_id, id_step;
+    const bool *continues; /* optional: for each line, whether it is of the same strip as the one before */
 };
 
 /* What a tessellation control shader writes: these levels, the per-patch outputs by location, and the records. */
@@ -26,7 +27,7 @@ struct kernel_patch_levels {
 struct kernel_tessellation {
     SpvExecutionMode domain, spacing;
     bool point_mode;
-    bool positive_area; /* of triangles in (u, v) */
+    bool positive_area; /* of triangles in (u, v), if the origin is at the upper left */
     uint32_t output_vertices;
     uint32_t records_offset_bytes, patch_bytes;
     uint32_t patches_per_run;

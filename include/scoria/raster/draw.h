@@ -20,12 +20,14 @@ struct raster_viewport {
 
 /* The part that draws share while the state stays the same. */
 struct raster_setup {
-    struct raster_state state;
+    struct raster_state state; /* with no line mode or stipple unless lines are drawn */
     const struct kernel_record *record;
     const struct kernel_depth_stencil *depth_stencil;
     const struct kernel_blend *blend;
     const struct format *depth_format; /* optional */
-    uint32_t samples, sample_mask, layers;
+    uint32_t samples;                  /* that are tested; if only the pixel's centre is, that decides for all */
+    uint32_t sample_mask;              /* has no more bits than a pixel has samples */
+    uint32_t layers;
     uint32_t viewport_count;
     struct raster_viewport viewports[];
 };

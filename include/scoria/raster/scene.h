@@ -32,9 +32,10 @@ uint8_t *raster_alloc_records(struct raster_binner *binner, size_t size_bytes, s
 #define RASTER_BATCH_VERTICES 4352
 
 /* Clips, culls and bins points, lines or triangles. Their records come from raster_alloc_records, and lose their
- * positions. Returns how many primitives were not wholly clipped away. */
+ * positions. `stipple_pixels` is how far the pattern of a strip of lines has got, and is kept up to date. Returns how
+ * many primitives were not wholly clipped away. */
 uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
-                       const struct kernel_primitives *batch);
+                       const struct kernel_primitives *batch, double *stipple_pixels);
 
 struct raster_chain {
     struct raster_group *first, *last;

@@ -15,6 +15,7 @@ struct raster_state {
     uint8_t topology;
     bool primitive_restart;
     uint8_t patch_control_points;
+    bool tess_origin_lower_left;
     bool provoking_last;
 
     bool discard;

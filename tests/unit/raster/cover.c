@@ -53,7 +53,8 @@ static uint32_t expected_coverage(const struct raster_cover *cover, const struct
 
         coverage |= (uint32_t)is_covered(corners, sample) << i;
     }
-    return coverage & cover->sample_mask;
+    /* The centre decides for all samples. */
+    return (cover->samples == 1 && coverage ? KERNEL_PIXEL_COVERAGE : coverage) & cover->sample_mask;
 }
 
 static void check_quads(const struct raster_cover *cover, const struct point corners[3], const kernel_quad *quad,
