@@ -23,6 +23,12 @@ if has_x11
   endforeach
 endif
 
+wayland_client = dependency('wayland-client', version: '>=1.20', required: get_option('wayland'))
+if wayland_client.found()
+  wsi_sources += files('wayland.c', 'wayland_link.c')
+  wsi_needs += wayland_client.partial_dependency(compile_args: true, includes: true)
+endif
+
 wsi_library = static_library('wsi', wsi_sources, dependencies: wsi_needs)
 wsi_dep = declare_dependency(
   link_with: wsi_library,

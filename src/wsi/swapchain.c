@@ -16,8 +16,7 @@ uint32_t swapchain_count_slots(const struct swapchain *swapchain, enum slot_stat
     return count;
 }
 
-/* -1 if the system has no such file to give. */
-static int create_shared_file(size_t size_bytes)
+int window_create_file(size_t size_bytes)
 {
     int fd = memfd_create("scoria swapchain", MFD_CLOEXEC);
 
@@ -32,7 +31,7 @@ static VkResult give_memory(struct swapchain *swapchain, struct swapchain_slot *
 {
     struct presenter *presenter = swapchain->presenter;
     size_t size_bytes = image->layout.size_bytes + MEMORY_SLACK_BYTES;
-    int fd = presenter->wants_shared_memory ? create_shared_file(size_bytes) : -1;
+    int fd = presenter->wants_shared_memory ? window_create_file(size_bytes) : -1;
     void *bytes =
         mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, fd < 0 ? MAP_PRIVATE | MAP_ANONYMOUS : MAP_SHARED, fd, 0);
 
@@ -81,6 +80,18 @@ static VkResult add_image(struct swapchain *swapchain, const VkSwapchainCreateIn
     return give_memory(swapchain, &swapchain->slots[index], swapchain->chain.images[index]);
 }
 
+static const char *reason_for(VkResult result)
+{
+    switch (result) {
+    case VK_ERROR_SURFACE_LOST_KHR:
+        return "it or its server is gone";
+    case VK_ERROR_OUT_OF_HOST_MEMORY:
+        return "there is no memory or file descriptor left for it";
+    default:
+        return "it does not take 8 bits of red, green and blue from memory";
+    }
+}
+
 static VkResult open_presenter(struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
                                const VkAllocationCallbacks *callbacks)
 {
@@ -90,16 +101,20 @@ static VkResult open_presenter(struct swapchain *swapchain, const VkSwapchainCre
 
     if (!presenter)
         return device_out_of_memory(swapchain->device, "a swapchain");
-    *presenter = (struct presenter){.window = *window, .extent = info->imageExtent};
+    *presenter = (struct presenter){
+        .window = *window,
+        .extent = info->imageExtent,
+        .is_opaque = info->compositeAlpha == VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+        .is_paced =
+            info->presentMode == VK_PRESENT_MODE_FIFO_KHR || info->presentMode == VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+    };
 
     VkResult result = window->system->open ? window->system->open(presenter) : VK_SUCCESS;
 
     if (result != VK_SUCCESS) {
         host_free(callbacks, presenter);
         return device_error(swapchain->device, NULL, result, "cannot present to the %s window: %s.",
-                            window->system->name,
-                            result == VK_ERROR_SURFACE_LOST_KHR ? "it or its server is gone"
-                                                                : "it does not have 8 bits of red, green and blue");
+                            window->system->name, reason_for(result));
     }
     swapchain->presenter = presenter;
     return VK_SUCCESS;

@@ -1,7 +1,6 @@
 /* What a window system must do for surfaces and swapchains. Each has one `struct window_system`.
  *
- * Every system takes pixels of 32 bits in plain rows, and has finished reading them when `show` returns. So there is no
- * difference between the present modes, and none waits for a vertical blank. */
+ * Every system takes pixels of 32 bits in plain rows, and has finished reading them when `show` returns. */
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -34,6 +33,8 @@ struct window_frame {
 struct presenter {
     struct window window;
     VkExtent2D extent;
+    bool is_opaque;
+    bool is_paced; /* no frame is to replace another before that has been seen */
     bool wants_shared_memory;
 };
 
@@ -47,7 +48,7 @@ struct window_system {
 
     VkResult (*describe)(const struct window *window, struct window_facts *facts);
 
-    /* Fills in a presenter that is zeroed but for its window and extent. */
+    /* Fills in a presenter that is zeroed but for what the swapchain asks for. */
     VkResult (*open)(struct presenter *presenter);
     void (*close)(struct presenter *presenter);
 
@@ -63,6 +64,9 @@ static inline struct window *window_from_surface(VkSurfaceKHR surface)
 {
     return (struct window *)(uintptr_t)surface;
 }
+
+/* A file in memory, for a server to map. -1 if the system has none to give. */
+int window_create_file(size_t size_bytes);
 
 VkResult surface_create(VkInstance instance, const VkAllocationCallbacks *callbacks, struct window window,
                         VkSurfaceKHR *surface);
