@@ -132,8 +132,8 @@ static ALWAYS_INLINE UNSIGNED WIDE(lanes_chunk_)(enum ir_op op, uint32_t bits, U
 }
 
 /* Runs an instruction whose operands and result have lanes of LANE_BITS, or are masks. */
-static ALWAYS_INLINE void WIDE(lanes_op_)(enum ir_op op, uint32_t bits, uint32_t result_bits,
-                                          const struct interp_instruction *instruction, uint8_t *registers)
+static SPECIALISED void WIDE(lanes_op_)(enum ir_op op, uint32_t bits, uint32_t result_bits,
+                                        const struct interp_instruction *instruction, uint8_t *registers)
 {
     const UNSIGNED *a = (UNSIGNED *)(registers + instruction->a), *b = (UNSIGNED *)(registers + instruction->b);
     const UNSIGNED *c = (UNSIGNED *)(registers + instruction->c);

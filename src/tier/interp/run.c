@@ -28,8 +28,8 @@ static ALWAYS_INLINE bool lacks_vector_form(enum ir_op op)
            op == IR_OP_irem || op == IR_OP_popcount || op == IR_OP_clz || op == IR_OP_ctz || op == IR_OP_bit_reverse;
 }
 
-static ALWAYS_INLINE void lane_by_lane(enum ir_op op, uint32_t bits, uint32_t result_bits,
-                                       const struct interp_instruction *at, uint8_t *registers)
+static SPECIALISED void lane_by_lane(enum ir_op op, uint32_t bits, uint32_t result_bits,
+                                     const struct interp_instruction *at, uint8_t *registers)
 {
     const uint8_t *a = registers + at->a, *b = registers + at->b;
     uint8_t *d = registers + at->d;

@@ -10,6 +10,14 @@
 #define HAS_FMA 0
 #endif
 
+/* For a switch over all opcodes, of which each handler keeps one case. gcc instruments the cases before it drops them,
+ * which takes minutes, and without optimisation none is dropped. */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define SPECIALISED ALWAYS_INLINE
+#else
+#define SPECIALISED __attribute__((noinline, unused))
+#endif
+
 static ALWAYS_INLINE uint64_t scalar_wrap(uint64_t value, uint32_t bits)
 {
     return value & UINT64_MAX >> (64 - bits);
@@ -187,8 +195,8 @@ static ALWAYS_INLINE bool scalar_compares(enum ir_op op)
 }
 
 /* `bits` is the operands' width. A comparison gives a mask, whatever `result_bits` says. */
-static ALWAYS_INLINE uint64_t scalar_op(enum ir_op op, uint32_t bits, uint32_t result_bits, uint64_t a, uint64_t b,
-                                        uint64_t c)
+static SPECIALISED uint64_t scalar_op(enum ir_op op, uint32_t bits, uint32_t result_bits, uint64_t a, uint64_t b,
+                                      uint64_t c)
 {
     uint64_t result = scalar_unwrapped(op, bits, result_bits, a, b, c);
 

@@ -224,6 +224,20 @@ static LLVMValueRef to_unsigned(const struct emitter *e, const struct operation 
                            "");
 }
 
+static LLVMValueRef to_float(const struct emitter *e, const struct operation *o)
+{
+    LLVMOpcode convert = o->op == IR_OP_i2f ? LLVMSIToFP : LLVMUIToFP;
+    LLVMValueRef x = o->operands[0], lanes[IR_LANES];
+
+    if (e->target->x86 || o->lanes == 1 || o->bits <= o->result_bits)
+        return as_result(e, o, LLVMBuildCast(e->b, convert, x, float_type(e, o->result_bits, o->lanes), ""));
+
+    /* For aarch64, LLVM takes a vector of 64-bit integers through doubles, and so rounds twice. */
+    for (uint32_t i = 0; i < IR_LANES; i++)
+        lanes[i] = LLVMBuildCast(e->b, convert, emit_lane(e, x, i), float_type(e, o->result_bits, 1), "");
+    return as_result(e, o, emit_join(e, lanes, IR_LANES));
+}
+
 static LLVMValueRef float_extreme(const struct emitter *e, const struct operation *o)
 {
     LLVMValueRef x = as_float(e, o, 0), y = as_float(e, o, 1);
@@ -271,9 +285,8 @@ static LLVMValueRef emit_operation(struct emitter *e, struct operation o)
         return LLVMBuildIntCast2(e->b, o.bits == 1 ? emit_condition(e, x) : x, int_type(e, o.result_bits, o.lanes),
                                  o.op == IR_OP_sext, "");
     case IR_OP_i2f:
-        return as_result(e, &o, LLVMBuildSIToFP(e->b, x, float_type(e, o.result_bits, o.lanes), ""));
     case IR_OP_u2f:
-        return as_result(e, &o, LLVMBuildUIToFP(e->b, x, float_type(e, o.result_bits, o.lanes), ""));
+        return to_float(e, &o);
     case IR_OP_f2i:
     case IR_OP_f2i_round:
         return to_signed(e, o);

@@ -8,7 +8,6 @@
 
 #include "../../../src/tier/code.h"
 #include "programs.h"
-#include "scoria/base/thread.h"
 
 #define PATIENCE_NS 120000000000U
 #define LOG_BYTES 4096
@@ -17,7 +16,7 @@ static char own_path[PATH_MAX];
 static pid_t last_child;
 static bool refuses_execution;
 static struct tier *tier;
-static struct tier_thread *thread;
+static _Thread_local struct tier_thread *thread;
 
 /* Multiplies each lane of a row by 3, `length` times. */
 static struct tier_code *power_code(uint32_t length, const char *name)
@@ -45,9 +44,9 @@ static void run_power(struct tier_code *code, uint32_t length)
 
 static void run_until_compiled(struct tier_code *code, uint32_t length, uint32_t pause_us)
 {
-    uint64_t deadline_ns = clock_now_ns() + PATIENCE_NS, before = tier_counts(tier).compiled_programs;
+    uint64_t deadline_ns = clock_now_ns() + PATIENCE_NS;
 
-    while (tier_counts(tier).compiled_programs == before) {
+    while (!tier_counts(tier).compiled_programs) {
         assert_true(clock_now_ns() < deadline_ns);
         run_power(code, length);
         if (pause_us)
@@ -65,15 +64,27 @@ static void stay_cold(void)
     tier_code_destroy(code);
 }
 
+static void *run_on_own_thread(void *code)
+{
+    thread = tier_thread_create();
+    run_until_compiled(code, 20, 0);
+    tier_thread_destroy(thread);
+    return NULL;
+}
+
 static void heat_by_running(void)
 {
     struct tier_code *code = power_code(20, "hot");
+    pthread_t runners[3];
 
-    run_until_compiled(code, 20, 0);
+    for (size_t i = 0; i < ARRAY_LENGTH(runners); i++)
+        assert_true(thread_start(&runners[i], "runner", run_on_own_thread, code));
+    for (size_t i = 0; i < ARRAY_LENGTH(runners); i++)
+        pthread_join(runners[i], NULL);
     tier_code_destroy(code);
 }
 
-/* All three are waiting by the time that LLVM has loaded for the first. */
+/* The others wait while LLVM loads for the first. */
 static void heat_by_expecting(void)
 {
     struct tier_code *codes[] = {power_code(20, "first"), power_code(20, "mild"), power_code(20, "hottest")};
@@ -208,10 +219,14 @@ static const char *child_log(const char *program, const char *scenario, const ch
     return log;
 }
 
-static void assert_has(const char *log, const char *text)
+/* Returns what follows the text. */
+static const char *assert_has(const char *log, const char *text)
 {
-    if (!strstr(log, text))
+    const char *found = strstr(log, text);
+
+    if (!found)
         fail_msg("\"%s\" is not in:\n%s", text, log);
+    return found ? found + strlen(text) : log;
 }
 
 static void needs_jit(void)
@@ -249,8 +264,7 @@ static void the_hottest_program_is_compiled_first(void **state)
 
     const char *log = child_log(own_path, "heat_by_expecting", "SCORIA_JIT=auto");
 
-    assert_has(log, "compiled hottest");
-    assert_has(strstr(log, "compiled hottest"), "compiled mild");
+    assert_has(assert_has(log, "compiled hottest"), "compiled mild");
 }
 
 static void destroying_during_a_compile_is_quiet(void **state)
@@ -278,9 +292,8 @@ static void machine_code_is_freed_with_its_program(void **state)
 
 static void assert_one_warning_and_the_interpreter(const char *log, const char *cause)
 {
-    assert_has(log, "cannot compile shaders");
     assert_has(log, cause);
-    assert_null(strstr(strstr(log, "cannot compile shaders") + 1, "cannot compile"));
+    assert_null(strstr(assert_has(log, "cannot compile shaders"), "cannot compile"));
     assert_has(log, "2 interpreted, 0 compiled.");
 }
 

@@ -12,6 +12,7 @@
 
 #include "../../../src/tier/loader.h"
 #include "../../../src/tier/module.h"
+#include "scoria/base/thread.h"
 #include "scoria/ir/evaluate.h"
 #include "scoria/tier/tier.h"
 
@@ -140,30 +141,48 @@ struct path {
     char name[32];
 };
 
-/* Code that cannot run here must at least compile and load. */
-static inline void compile_for_wider_machines(const struct ir_program *p)
+/* Code that cannot run here must at least compile and load. Returns what failed, or NULL. */
+static inline void *compile_for_wider_machines(void *program)
 {
-#ifdef __x86_64__
-    for (enum cpu_isa isa = cpu_best_isa() + 1; isa < CPU_ISA_COUNT; isa++) {
-        atomic_bool abandoned = false;
-        struct jit_request request = {p, isa, .abandoned = &abandoned};
-        struct jit_result result = {0};
-        struct loaded_object loaded;
+    const char *error = NULL;
 
-        if (jit_module_compile(&request, &result) != JIT_COMPILED)
-            fail_msg("%s: %s", cpu_isa_name(isa), result.error);
-        assert_null(loader_load(&loaded, result.object, result.object_bytes, JIT_FUNCTION_SYMBOL));
+#ifdef __x86_64__
+    static struct jit_result result;
+
+    for (enum cpu_isa isa = cpu_best_isa() + 1; isa < CPU_ISA_COUNT && !error; isa++) {
+        atomic_bool abandoned = false;
+        struct jit_request request = {program, isa, .abandoned = &abandoned};
+        struct loaded_object loaded = {0};
+
+        result = (struct jit_result){0};
+        if (jit_module_compile(&request, &result) == JIT_COMPILED)
+            error = loader_load(&loaded, result.object, result.object_bytes, JIT_FUNCTION_SYMBOL);
+        else
+            error = result.error;
         loader_unload(&loaded);
         free(result.object);
     }
 #endif
+    return (void *)error;
+}
+
+/* LLVM gets a thread that ends, as in the driver: LeakSanitizer can crash on a live one's thread-local storage. */
+static inline void assert_compiles_for_wider_machines(struct ir_program *p)
+{
+    pthread_t thread;
+    void *error;
+
+    assert_true(thread_start(&thread, "compiler", compile_for_wider_machines, p));
+    pthread_join(thread, &error);
+    if (error)
+        fail_msg("for a wider instruction set: %s", (const char *)error);
 }
 
 static inline struct tier_code *code_of(const struct path *path, struct ir_program *p)
 {
     program_end(p);
     if (path->stands_in)
-        compile_for_wider_machines(p);
+        assert_compiles_for_wider_machines(p);
 
     struct tier_code *code = tier_code_create(path->tier, p, "test");
 
