@@ -235,6 +235,7 @@ bool tier_run_group(struct tier_code *code, struct tier_thread *thread, const vo
             if (!first && !resumes[i])
                 continue;
             own[IR_ARGUMENTS - 1] = (const void *)(uintptr_t)i;
+            /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): begin_run was asked for more than 0 bytes. */
             resumes[i] = run_to_yield(&run, own, frames + i * stride_bytes, first ? 0 : resumes[i]);
             yielded |= resumes[i] != 0;
         }

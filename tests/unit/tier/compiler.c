@@ -315,6 +315,7 @@ static void a_missing_module_gets_one_warning(void **state)
 }
 
 /* Takes the place of the C library's for the loader, which is linked into this program. */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the names in libc are reserved. */
 int mprotect(void *address, size_t size_bytes, int protection)
 {
     return protection & PROT_EXEC && refuses_execution ? -1
