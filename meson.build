@@ -49,10 +49,19 @@ subdir('src')
 subdir('icd')
 
 cmocka = dependency('cmocka', required: get_option('tests'))
-glslang = find_program('glslangValidator', required: get_option('tests'))
 libpng = dependency('libpng', required: get_option('tests'))
-if cmocka.found() and glslang.found() and libpng.found()
+glslang = find_program('glslangValidator', required: get_option('tests').enabled() or get_option('launcher').enabled())
+if glslang.found()
   subdir('client')
+endif
+
+has_launcher = glslang.found() and get_option('launcher').allowed()
+if has_launcher
+  subdir('launcher')
+endif
+
+if cmocka.found() and glslang.found() and libpng.found()
+  subdir('examples')
   subdir('demo')
   subdir('bench')
   subdir('tests')

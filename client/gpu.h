@@ -1,4 +1,4 @@
-/* A Vulkan instance and device for the tests, the demo and the benchmarks, on whatever driver the loader finds first.
+/* A Vulkan instance and device for the project's own programs, on whatever driver the loader finds first.
  *
  * No function of this library returns an error: each calls gpu_fail. The gpu owns every object that the library makes
  * and destroys them all, newest first, when it goes. */

@@ -9,12 +9,15 @@ embed_shaders = generator(
 client_sources = files(
   'commands.c',
   'gpu.c',
-  'picture.c',
   'pipeline.c',
   'resource.c',
   'set.c',
   'timing.c',
 )
+
+if libpng.found()
+  client_sources += files('picture.c')
+endif
 
 client_include = [include, include_directories('..')]
 client_needs = [vulkan_loader, libpng, libm]

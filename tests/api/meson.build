@@ -24,6 +24,7 @@ api_tests = [
   'determinism',
   'draw',
   'harness_self',
+  'wsi/frames',
   'wsi/headless',
   'views',
 ]

@@ -47,6 +47,18 @@ static inline struct chain chain_describe(struct gpu *gpu, VkSurfaceKHR surface,
     return chain;
 }
 
+static inline struct chain chain_describe_headless(uint32_t width, uint32_t height)
+{
+    struct gpu *gpu = chain_gpu("VK_EXT_headless_surface");
+    VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
+    VkSurfaceKHR surface;
+    GPU_LOAD(gpu, vkCreateHeadlessSurfaceEXT);
+
+    assert_success(vkCreateHeadlessSurfaceEXT(gpu->instance, &info, NULL, &surface));
+    gpu_own(gpu, VK_OBJECT_TYPE_SURFACE_KHR, surface);
+    return chain_describe(gpu, surface, width, height);
+}
+
 /* Retires the one before, if there is one. */
 static inline void chain_create(struct chain *chain)
 {

@@ -4,21 +4,9 @@
 #define SIZE 33
 #define MILLISECOND_NS 1000000
 
-static struct chain describe_headless(void)
-{
-    struct gpu *gpu = chain_gpu("VK_EXT_headless_surface");
-    VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
-    VkSurfaceKHR surface;
-    GPU_LOAD(gpu, vkCreateHeadlessSurfaceEXT);
-
-    assert_success(vkCreateHeadlessSurfaceEXT(gpu->instance, &info, NULL, &surface));
-    gpu_own(gpu, VK_OBJECT_TYPE_SURFACE_KHR, surface);
-    return chain_describe(gpu, surface, SIZE, SIZE);
-}
-
 static void surface_takes_its_size_from_the_swapchain(void **state)
 {
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     VkPhysicalDeviceSurfaceInfo2KHR info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR,
                                             .surface = chain.info.surface};
     VkSurfaceCapabilities2KHR answer = {VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR};
@@ -31,7 +19,7 @@ static void surface_takes_its_size_from_the_swapchain(void **state)
 
 static void both_format_queries_agree_and_report_a_short_array(void **state)
 {
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     VkPhysicalDeviceSurfaceInfo2KHR info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR,
                                             .surface = chain.info.surface};
     VkSurfaceFormat2KHR second[2] = {{VK_STRUCTURE_TYPE_SURFACE_FORMAT_2_KHR},
@@ -49,7 +37,7 @@ static void both_format_queries_agree_and_report_a_short_array(void **state)
 
 static void device_group_presents_locally(void **state)
 {
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     VkDeviceGroupPresentCapabilitiesKHR group = {VK_STRUCTURE_TYPE_DEVICE_GROUP_PRESENT_CAPABILITIES_KHR,
                                                  .presentMask = {7, 7}};
     VkDeviceGroupPresentModeFlagsKHR modes;
@@ -63,7 +51,7 @@ static void device_group_presents_locally(void **state)
 
 static void image_is_acquired_once_until_it_is_presented(void **state)
 {
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     uint32_t index, acquired = 0;
 
     chain_create(&chain);
@@ -82,7 +70,7 @@ static void image_is_acquired_once_until_it_is_presented(void **state)
 
 static void retired_swapchain_still_presents_what_was_acquired(void **state)
 {
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     uint32_t index;
 
     chain_create(&chain);
@@ -101,7 +89,7 @@ static void mutable_image_is_rendered_through_an_srgb_view(void **state)
 {
     const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
     VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL, 2, formats};
-    struct chain chain = describe_headless();
+    struct chain chain = chain_describe_headless(SIZE, SIZE);
     uint8_t pixels[SIZE * SIZE][4];
     uint32_t index;
 
