@@ -19,7 +19,7 @@ from typing import Any, Callable, Iterable
 import launcher_manual
 
 PART = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
-CORE_FEATURES = {"1.0": "VkPhysicalDeviceFeatures"} | {f"1.{n}": f"VkPhysicalDeviceVulkan1{n}Features" for n in (1, 2, 3)}
+CORE_FEATURES = {f"1.{n}": f"VkPhysicalDeviceVulkan1{n}Features" if n else "VkPhysicalDeviceFeatures" for n in range(4)}
 LOADER_EXTENSIONS = {"VK_KHR_portability_enumeration", "VK_LUNARG_direct_driver_loading"}
 # None of these depends on the machine.
 MAIN_LIMITS = """

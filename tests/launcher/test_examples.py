@@ -6,6 +6,8 @@ from launching import BUILD, LAVAPIPE, ROOT, UNDERSIZED_POOL, LauncherTest
 
 GOLDEN_IMAGE = BUILD / "examples/golden_image"
 GOLDEN = ROOT / "examples/golden_image.png"
+# Its leaks are not ours.
+ON_LAVAPIPE = {"VK_DRIVER_FILES": str(LAVAPIPE), "ASAN_OPTIONS": "detect_leaks=0"}
 
 
 class Examples(LauncherTest):
@@ -19,7 +21,7 @@ class Examples(LauncherTest):
 
     @unittest.skipUnless(LAVAPIPE, "lavapipe is not installed")
     def test_undersized_pool_passes_on_lavapipe(self) -> None:
-        done = self.execute(UNDERSIZED_POOL, VK_DRIVER_FILES=str(LAVAPIPE), ASAN_OPTIONS="detect_leaks=0")
+        done = self.execute(UNDERSIZED_POOL, status=0, **ON_LAVAPIPE)
         self.assertEqual(done.stdout, "loaded 16 of 16 materials\n")
 
     def test_golden_image_matches_whatever_draws_it(self) -> None:
@@ -28,7 +30,7 @@ class Examples(LauncherTest):
 
     @unittest.skipUnless(LAVAPIPE, "lavapipe is not installed")
     def test_golden_image_of_another_driver_does_not_match(self) -> None:
-        self.execute(GOLDEN_IMAGE, "other.png", "--update", VK_DRIVER_FILES=str(LAVAPIPE), ASAN_OPTIONS="detect_leaks=0")
+        self.execute(GOLDEN_IMAGE, "other.png", "--update", status=0, **ON_LAVAPIPE)
         self.assertRegex(self.launch(GOLDEN_IMAGE, "other.png", status=1).stdout, "^[1-9].* bytes differ")
 
 
