@@ -24,7 +24,7 @@
 
 struct buffer {
     struct wl_proxy *proxy;
-    uint8_t *bytes; /* untouched, and so free of cost, until it is needed */
+    uint32_t *pixels; /* untouched, and so free of cost, until it is needed */
     bool is_held;
 };
 
@@ -144,7 +144,7 @@ static VkResult create_buffer(struct wayland_presenter *wayland, struct buffer *
     void *bytes = mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
 
     if (bytes != MAP_FAILED) {
-        buffer->bytes = bytes;
+        buffer->pixels = bytes;
         offer_file(wayland, buffer, fd);
     }
     close(fd);
@@ -160,8 +160,8 @@ static void close_presenter(struct presenter *presenter)
     for (struct buffer *buffer = wayland->buffers; buffer < wayland->buffers + BUFFER_COUNT; buffer++) {
         if (buffer->proxy)
             WAYLAND_SEND(wl, buffer->proxy, WL_BUFFER_DESTROY, WL_MARSHAL_FLAG_DESTROY);
-        if (buffer->bytes)
-            munmap(buffer->bytes, buffer_bytes(presenter));
+        if (buffer->pixels)
+            munmap(buffer->pixels, buffer_bytes(presenter));
     }
     for (size_t i = 0; i < ARRAY_LENGTH(proxies); i++) {
         if (proxies[i])
@@ -217,6 +217,21 @@ static bool wants_frame(const void *wayland)
     return !((const struct wayland_presenter *)wayland)->frame;
 }
 
+/* The spare byte of XRGB8888 is filled in, since Weston's screenshots take it for alpha. */
+static void copy_frame(const struct presenter *presenter, const struct window_frame *frame, struct buffer *buffer)
+{
+    uint32_t alpha = presenter->is_opaque ? 0xff000000 : 0;
+    VkExtent2D extent = presenter->extent;
+
+    for (size_t y = 0; y < extent.height; y++) {
+        const uint32_t *from = (const uint32_t *)(frame->bytes + y * frame->row_bytes);
+        uint32_t *to = buffer->pixels + y * extent.width;
+
+        for (size_t x = 0; x < extent.width; x++)
+            to[x] = from[x] | alpha;
+    }
+}
+
 static void commit(struct wayland_presenter *wayland, struct buffer *buffer)
 {
     const struct wayland_symbols *wl = wayland->link.wl;
@@ -233,15 +248,13 @@ static void commit(struct wayland_presenter *wayland, struct buffer *buffer)
 static VkResult show(struct presenter *presenter, const struct window_frame *frame)
 {
     struct wayland_presenter *wayland = wayland_presenter(presenter);
-    size_t row_bytes = (size_t)presenter->extent.width * PIXEL_BYTES;
 
     if (!wayland_wait(&wayland->link, SILENCE_TIMEOUT_MS, has_free_buffer, wayland) || !has_free_buffer(wayland))
         return VK_ERROR_SURFACE_LOST_KHR;
 
     struct buffer *buffer = &wayland->buffers[first_free_buffer(wayland)];
 
-    for (size_t y = 0; y < presenter->extent.height; y++)
-        memcpy(buffer->bytes + y * row_bytes, frame->bytes + y * frame->row_bytes, row_bytes);
+    copy_frame(presenter, frame, buffer);
     if (!wayland_wait(&wayland->link, FRAME_TIMEOUT_MS, wants_frame, wayland))
         return VK_ERROR_SURFACE_LOST_KHR;
     commit(wayland, buffer);

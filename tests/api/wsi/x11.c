@@ -2,68 +2,12 @@
 #define VK_USE_PLATFORM_XCB_KHR
 #define VK_USE_PLATFORM_XLIB_KHR
 
-#include <X11/Xlib-xcb.h>
-#include <fcntl.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "chain.h"
-#include "process.h"
+#include "xvfb.h"
 
 /* An odd width, so that rows have padding. */
 #define WIDTH 101
 #define HEIGHT 67
-#define SCREEN_SIZE 2200
-#define SCREEN "2200x2200x24"
-
-#define X11_TEST(function) cmocka_unit_test_teardown(function, teardown)
-
-static struct {
-    pid_t process;
-    char display_setting[32];
-    const char *display;
-    Display *xlib;
-    xcb_connection_t *connection;
-    const xcb_screen_t *screen;
-} server;
-
-static void start_server(bool has_shm)
-{
-    int ends[2], nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    char number[16] = "";
-
-    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
-    server.process = process_start(GPU_NAMES("Xvfb", "-displayfd", "1", "-screen", "0", SCREEN, "-nolisten", "tcp",
-                                             "-noreset", has_shm ? "+extension" : "-extension", "MIT-SHM"),
-                                   NULL, ends[1], nowhere);
-    close(ends[1]);
-    close(nowhere);
-
-    /* It picks a free display, and names it when it is ready. */
-    FILE *output = fdopen(ends[0], "r");
-
-    assert_non_null(fgets(number, sizeof(number), output));
-    (void)fclose(output);
-    (void)snprintf(server.display_setting, sizeof(server.display_setting), "DISPLAY=:%ld", strtol(number, NULL, 10));
-    server.display = strchr(server.display_setting, ':');
-    server.connection = xcb_connect(server.display, NULL);
-    assert_int_equal(xcb_connection_has_error(server.connection), 0);
-    server.screen = xcb_setup_roots_iterator(xcb_get_setup(server.connection)).data;
-}
-
-static int teardown(void **state)
-{
-    int result = test_teardown(state);
-
-    if (server.xlib)
-        XCloseDisplay(server.xlib);
-    xcb_disconnect(server.connection);
-    if (server.process)
-        process_stop(server.process);
-    memset(&server, 0, sizeof(server));
-    return result;
-}
 
 static void finish_request(xcb_void_cookie_t request)
 {
@@ -97,24 +41,13 @@ static struct chain chain_on(struct gpu *gpu, xcb_window_t window, uint32_t widt
     return chain;
 }
 
-/* The caller frees it. */
-static xcb_get_image_reply_t *screenshot(xcb_window_t window, int16_t offset, VkExtent2D extent)
-{
-    xcb_get_image_cookie_t request = xcb_get_image(server.connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, offset, offset,
-                                                   extent.width, extent.height, 0xffffff);
-    xcb_get_image_reply_t *reply = xcb_get_image_reply(server.connection, request, NULL);
-
-    assert_non_null(reply);
-    return reply;
-}
-
 static void show_and_check(struct chain *chain, xcb_window_t window, uint32_t frame)
 {
     VkExtent2D extent = chain->info.imageExtent;
 
     assert_success(chain_show(chain, frame));
 
-    xcb_get_image_reply_t *shot = screenshot(window, 0, extent);
+    xcb_get_image_reply_t *shot = screenshot(window, extent);
     const uint32_t *pixels = (const uint32_t *)xcb_get_image_data(shot);
 
     for (uint32_t i = 0; i < extent.width * extent.height; i++)
@@ -241,38 +174,11 @@ static void vulkaninfo_describes_the_device_and_its_surfaces(void **state)
     assert_null(strstr(output, "scoria: "));
 }
 
-/* vkcube's window is 500 pixels square, at 100, 100. On a grey of 0.2 it draws a cube with a blue-green logo. */
-static bool shows_cube(void)
-{
-    const uint32_t size = 500, background = 0x333333;
-    xcb_get_image_reply_t *shot = screenshot(server.screen->root, 100, (VkExtent2D){size, size});
-    const uint32_t *pixels = (const uint32_t *)xcb_get_image_data(shot);
-    uint32_t background_count = 0, logo_count = 0;
-
-    for (uint32_t i = 0; i < size * size; i++) {
-        background_count += pixels[i] == background;
-        logo_count += (pixels[i] & 0xff) > (pixels[i] >> 16) + 20;
-    }
-    free(shot);
-    return background_count > size * size / 2 && background_count < size * size * 9 / 10 &&
-           logo_count > size * size / 50;
-}
-
 static void vkcube_shows_a_textured_cube(void **state)
 {
-    const uint32_t pause_us = 50000, attempts = 1200;
-    bool is_shown = false;
-
     start_server(true);
-
-    pid_t cube = process_start(GPU_NAMES("vkcube"), GPU_NAMES(server.display_setting), STDOUT_FILENO, STDERR_FILENO);
-
-    for (uint32_t i = 0; i < attempts && !is_shown; i++) {
-        usleep(pause_us);
-        is_shown = shows_cube();
-    }
-    process_stop(cube);
-    assert_true(is_shown);
+    watch_program(
+        &(struct watch){GPU_NAMES("vkcube"), GPU_NAMES(server.display_setting), screenshot_corner, shows_vkcube});
 }
 
 static void vkcube_runs_to_its_end_under_validation(void **state)
