@@ -90,22 +90,6 @@ bool map_insert(struct map *map, const void *key, size_t key_bytes, void *value)
     return true;
 }
 
-void *map_remove(struct map *map, const void *key, size_t key_bytes)
-{
-    struct map_entry **link = find_link(map, key, key_bytes);
-
-    if (!link)
-        return NULL;
-
-    struct map_entry *entry = *link;
-    void *value = entry->value;
-
-    *link = entry->next;
-    free(entry);
-    map->count--;
-    return value;
-}
-
 void map_finish(struct map *map, void (*destroy)(void *value))
 {
     for (size_t i = 0; i < map->bucket_count; i++) {

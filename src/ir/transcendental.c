@@ -21,7 +21,7 @@
 #define PI_HIGH 0x1.921fb4p1
 #define PI_LOW (PI - PI_HIGH)
 
-#define POLYNOMIAL(b, name, x) polynomial(b, name##_coefficients, ARRAY_LENGTH(name##_coefficients), x)
+#define POLYNOMIAL(b, name, x) ir_fpolynomial(b, name##_coefficients, ARRAY_LENGTH(name##_coefficients), x)
 #define ODD_POLYNOMIAL(b, name, x) ir_fmul(b, POLYNOMIAL(b, name, ir_fmul(b, x, x)), x)
 
 static struct ir_value *number(struct ir_builder *b, double value)
@@ -29,7 +29,7 @@ static struct ir_value *number(struct ir_builder *b, double value)
     return ir_float(b, 32, value);
 }
 
-static struct ir_value *polynomial(struct ir_builder *b, const float *coefficients, size_t count, struct ir_value *x)
+struct ir_value *ir_fpolynomial(struct ir_builder *b, const float *coefficients, size_t count, struct ir_value *x)
 {
     struct ir_value *sum = ir_f32(b, coefficients[count - 1]);
 

@@ -5,7 +5,6 @@
 
 #include "scoria/ir/math.h"
 #include "scoria/kernel/view.h"
-#include "texel_number.h"
 
 /* A footprint that is round but for rounding takes one sample, not two. */
 #define ANISOTROPY_SLACK (1.0 / 64)
@@ -92,7 +91,7 @@ static struct ir_value *quick_log2(struct ir_builder *b, struct ir_value *x)
     struct ir_value *rough = ir_ffma(b, ir_i2f(b, x, 32), ir_f32(b, 0x1p-23F), ir_f32(b, -127));
     struct ir_value *fraction = ir_fsub(b, rough, ir_ffloor(b, rough));
 
-    return ir_ffma(b, texel_polynomial(b, fraction, bulge, ARRAY_LENGTH(bulge)), fraction, rough);
+    return ir_ffma(b, ir_fpolynomial(b, bulge, ARRAY_LENGTH(bulge), fraction), fraction, rough);
 }
 
 /* Returns the square of the scale factor that chooses the level. */

@@ -16,15 +16,6 @@
 #define SRGB_LINEAR_CODES 11 /* those on the straight part of the curve */
 #define SRGB_LINEAR_LIMIT 0.0031308F
 
-struct ir_value *texel_polynomial(struct ir_builder *b, struct ir_value *x, const float *coefficients, size_t count)
-{
-    struct ir_value *sum = ir_f32(b, coefficients[count - 1]);
-
-    for (size_t i = count - 1; i-- > 0;)
-        sum = ir_ffma(b, sum, x, ir_f32(b, coefficients[i]));
-    return sum;
-}
-
 struct ir_value *texel_decode_srgb(struct ir_builder *b, struct ir_value *code)
 {
     /* Of the code. The relative error is below 3.5e-5, and 255 gives exactly 1. */
@@ -33,7 +24,7 @@ struct ir_value *texel_decode_srgb(struct ir_builder *b, struct ir_value *code)
     struct ir_value *x = ir_i2f(b, code, 32);
 
     return ir_select(b, ir_flt(b, x, ir_f32(b, SRGB_LINEAR_CODES)), ir_fmul_imm(b, x, 1 / (255 * SRGB_SLOPE)),
-                     texel_polynomial(b, x, curve, ARRAY_LENGTH(curve)));
+                     ir_fpolynomial(b, curve, ARRAY_LENGTH(curve), x));
 }
 
 struct ir_value *texel_encode_srgb(struct ir_builder *b, struct ir_value *linear)
@@ -41,7 +32,7 @@ struct ir_value *texel_encode_srgb(struct ir_builder *b, struct ir_value *linear
     /* Of the fourth root, in which the curve is nearly a parabola. The error is below 0.002 codes. */
     static const float curve[] = {-15.6417217F, 41.3166008F, 320.127655F, -147.25589F, 73.8280106F, -17.376318F};
     struct ir_value *x = ir_fsaturate(b, linear);
-    struct ir_value *curved = texel_polynomial(b, ir_fsqrt(b, ir_fsqrt(b, x)), curve, ARRAY_LENGTH(curve));
+    struct ir_value *curved = ir_fpolynomial(b, curve, ARRAY_LENGTH(curve), ir_fsqrt(b, ir_fsqrt(b, x)));
     struct ir_value *straight = ir_fmul_imm(b, x, 255 * SRGB_SLOPE);
 
     return ir_f2i_round(b, ir_select(b, ir_flt(b, x, ir_f32(b, SRGB_LINEAR_LIMIT)), straight, curved), 32);

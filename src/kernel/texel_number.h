@@ -3,9 +3,6 @@
 
 #include "scoria/ir/builder.h"
 
-/* Evaluates the polynomial with these coefficients, the constant one first. */
-struct ir_value *texel_polynomial(struct ir_builder *b, struct ir_value *x, const float *coefficients, size_t count);
-
 /* Between 8-bit sRGB codes and linear values. */
 struct ir_value *texel_decode_srgb(struct ir_builder *b, struct ir_value *code);
 struct ir_value *texel_encode_srgb(struct ir_builder *b, struct ir_value *linear);

@@ -3,8 +3,6 @@
 
 #include "store.h"
 
-#define RASTER_MAX_TILES ((RASTER_MAX_PIXELS / KERNEL_TILE_PIXELS) * (RASTER_MAX_PIXELS / KERNEL_TILE_PIXELS))
-
 struct raster_slab {
     uint8_t *next;
     size_t left_bytes;

@@ -6,18 +6,6 @@
 
 #include "registry.h"
 
-void instance_log(struct instance *instance, enum log_level level, const char *format, ...)
-{
-    char text[LOG_MESSAGE_BYTES];
-    va_list arguments;
-
-    va_start(arguments, format);
-    (void)vsnprintf(text, sizeof(text), format, arguments);
-    va_end(arguments);
-    log_print(level, text);
-    messenger_list_tell(&instance->messengers, NULL, level, text);
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL scoria_EnumerateInstanceVersion(uint32_t *version)
 {
     *version = PHYSICAL_DEVICE_API_VERSION;

@@ -22,8 +22,5 @@ static inline const VkAllocationCallbacks *instance_callbacks(const struct insta
     return given ? given : instance->callbacks;
 }
 
-/* To the messengers and, if SCORIA_LOG admits the level, to stderr. */
-void instance_log(struct instance *instance, enum log_level level, const char *format, ...) PRINTF_LIKE(3);
-
 /* For the loader: the commands that dispatch on a physical device, and no others. */
 PFN_vkVoidFunction instance_physical_device_command(const struct instance *instance, const char *name);

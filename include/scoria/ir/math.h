@@ -34,6 +34,9 @@ struct ir_value *ir_fsaturate(struct ir_builder *b, struct ir_value *x);
 /* x + (y - x) * t, fused. */
 struct ir_value *ir_flerp(struct ir_builder *b, struct ir_value *x, struct ir_value *y, struct ir_value *t);
 
+/* In 32 bits. The constant coefficient comes first. */
+struct ir_value *ir_fpolynomial(struct ir_builder *b, const float *coefficients, size_t count, struct ir_value *x);
+
 /* `exponent` is 32 bits wide in both. */
 struct ir_value *ir_fldexp(struct ir_builder *b, struct ir_value *x, struct ir_value *exponent);
 struct ir_value *ir_ffrexp(struct ir_builder *b, struct ir_value *x, struct ir_value **exponent);

@@ -40,17 +40,15 @@ static void arena_refuses_sizes_that_overflow(void **state)
     arena_finish(&arena);
 }
 
-static void map_finds_what_it_holds_as_it_grows_and_shrinks(void **state)
+static void map_finds_what_it_holds_as_it_grows(void **state)
 {
     static char values[3000];
     struct map map = {0};
 
     for (size_t i = 0; i < sizeof(values); i++)
         assert_true(map_insert(&map, &i, sizeof(i), &values[i]));
-    for (size_t i = 0; i < sizeof(values); i += 2)
-        assert_ptr_equal(map_remove(&map, &i, sizeof(i)), &values[i]);
     for (size_t i = 0; i < sizeof(values); i++) {
-        assert_ptr_equal(map_find(&map, &i, sizeof(i)), i % 2 ? &values[i] : NULL);
+        assert_ptr_equal(map_find(&map, &i, sizeof(i)), &values[i]);
         assert_null(map_find(&map, &i, sizeof(i) - 1));
     }
     map_finish(&map, NULL);
@@ -61,7 +59,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(arena_blocks_are_aligned_and_apart),
         cmocka_unit_test(arena_refuses_sizes_that_overflow),
-        cmocka_unit_test(map_finds_what_it_holds_as_it_grows_and_shrinks),
+        cmocka_unit_test(map_finds_what_it_holds_as_it_grows),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL) != 0;
