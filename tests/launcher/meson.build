@@ -1,6 +1,6 @@
 executable('subject', 'subject.c', embed_shaders.process('subject.c'), dependencies: client_dep)
 
-foreach name : ['command_line', 'examples', 'files', 'install', 'pool_table']
+foreach name : ['command_line', 'docs', 'examples', 'files', 'install', 'pool_table']
   test(
     'launcher/' + name,
     python,

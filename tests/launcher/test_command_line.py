@@ -1,8 +1,11 @@
 """scoria-run's flags, the environment that it makes, and how it stands in for the program."""
 
+import os
+import pty
 import re
 import signal
 import subprocess
+import sys
 import unittest
 
 from launching import HAS_JIT, LAUNCHER, MANIFEST, ROOT, TIMEOUT_SECONDS, LauncherTest
@@ -98,6 +101,22 @@ class StandingIn(LauncherTest):
     def test_launcher_dies_of_the_signal_that_ended_the_program(self) -> None:
         for flags in BOTH_WAYS:
             self.launch(*flags, "sh", "-c", "kill -ABRT $$", status=-signal.SIGABRT)
+
+    def test_interrupt_from_a_terminal_arrives_once(self) -> None:
+        script = """
+import signal
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+print("ready", flush=True)
+signal.sigwaitinfo([signal.SIGINT])
+raise SystemExit(4 if signal.sigtimedwait([signal.SIGINT], 0.3) else 3)
+"""
+        process, terminal = pty.fork()
+        if not process:
+            os.execv(LAUNCHER, [str(LAUNCHER), "--pool-table", sys.executable, "-c", script])
+        self.addCleanup(os.close, terminal)
+        os.read(terminal, 1)
+        os.write(terminal, b"\x03")
+        self.assertEqual(os.waitstatus_to_exitcode(os.waitpid(process, 0)[1]), 3)
 
     def test_signals_reach_the_program(self) -> None:
         script = 'trap "exit 9" TERM USR1; echo ready; for i in $(seq 3000); do sleep 0.1; done'

@@ -25,8 +25,8 @@ class Examples(LauncherTest):
         self.assertEqual(done.stdout, "loaded 16 of 16 materials\n")
 
     def test_golden_image_matches_whatever_draws_it(self) -> None:
-        for flags in ([], ["--jit=always", "--threads=7"], ["--jit=off", "--cpu=baseline", "--threads=1"]):
-            self.assertRegex(self.launch(*flags, GOLDEN_IMAGE, GOLDEN).stdout, "^0 of 65536 bytes differ")
+        for flags in ("", "--jit=always --threads=7", "--jit=off --cpu=baseline --threads=1"):
+            self.assertRegex(self.launch(*flags.split(), GOLDEN_IMAGE, GOLDEN).stdout, "^0 of 65536 bytes differ")
 
     @unittest.skipUnless(LAVAPIPE, "lavapipe is not installed")
     def test_golden_image_of_another_driver_does_not_match(self) -> None:

@@ -30,7 +30,8 @@ class Trace(LauncherTest):
                 depth += {"B": 1, "E": -1, "i": 0}[event["ph"]]
                 self.assertGreaterEqual(depth, 0)
             self.assertEqual(depth, 0)
-            self.assertEqual(own, sorted(own, key=lambda event: event["ts"]))
+            times = [event["ts"] for event in own]
+            self.assertEqual(times, sorted(times))
         self.assertEqual({threads[event["tid"]] for event in events if event.get("cat") == "compile"}, {"scoria-jit"})
         self.assertEqual(any(event.get("cat") == "runs compiled" for event in events), HAS_JIT)
 

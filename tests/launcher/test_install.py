@@ -32,11 +32,12 @@ class Install(LauncherTest):
 
     @unittest.skipUnless(LAVAPIPE, "lavapipe is not installed")
     def test_loader_lists_it_beside_lavapipe_and_the_launcher_picks_it(self) -> None:
-        folders = f"{self.tree}/share:/usr/share"
-        for launcher, expected in (([], {"scoria", "llvmpipe"}), ([self.find("scoria-run")], {"scoria"})):
-            summary = self.execute(*launcher, "vulkaninfo", "--summary", XDG_DATA_DIRS=folders).stdout
-            devices = set(re.findall(r"deviceName += (\w+)", summary))
-            self.assertEqual(devices if launcher else devices & expected, expected)
+        def devices(*launcher: Path) -> set[str]:
+            done = self.execute(*launcher, "vulkaninfo", "--summary", XDG_DATA_DIRS=f"{self.tree}/share:/usr/share")
+            return set(re.findall(r"deviceName += (\w+)", done.stdout))
+
+        self.assertLessEqual({"scoria", "llvmpipe"}, devices())
+        self.assertEqual(devices(self.find("scoria-run")), {"scoria"})
 
     def test_check_draws_without_the_jit_and_names_the_mend(self) -> None:
         if HAS_JIT:

@@ -31,6 +31,17 @@ class PoolTable(LauncherTest):
             [[label, kind, "1000", "1", "1", "far too large"] for kind in ("STORAGE_BUFFER", "maxSets")],
         )
 
+    def test_verdicts_at_their_thresholds(self) -> None:
+        def pool(name: str, refusals: int, budget: int, peak: int) -> object:
+            sizes = {"maxSets": {"budget": budget, "peak": peak, "enough": peak}}
+            return {"name": name, "count": 1, "flags": 0, "refusals": refusals, "sizes": sizes}
+
+        pools = [pool("a", 0, 64, 0), pool("b", 0, 63, 0), pool("c", 0, 400, 100), pool("d", 0, 399, 100)]
+        report = {"pools": [*pools, pool("e", 1, 400, 1)], "unlisted": {"count": 7, "refusals": 0}}
+        done = self.launch("--pool-table", "--pool-report=r", "sh", "-c", 'echo "$0" >r', json.dumps(report))
+        self.assertIn("1 fragmented, 2 far too large, 2 fit, 7 left out", done.stderr)
+        self.assertEqual([row[0] for row in rows(done)], ["e", "a", "c"])
+
     def test_all_processes_of_a_run_count_and_leave_no_file(self) -> None:
         script = '"$0"; "$0"; "$0" --mended'
         done = self.launch("--pool-table", "sh", "-c", script, UNDERSIZED_POOL, TMPDIR=str(self.folder))
