@@ -55,11 +55,10 @@ static struct ir_value *clamp_to_format(const struct blender *blender, struct ir
     return blender->format->number == FORMAT_SNORM ? ir_fclamp(b, value, ir_f32(b, -1), ir_f32(b, 1)) : value;
 }
 
+/* With an SNORM attachment this reaches 2. The conformance suite, like GPUs, clamps only what goes into a factor. */
 static struct ir_value *one_minus(const struct blender *blender, struct ir_value *value)
 {
-    struct ir_value *result = ir_fsub(blender->b, ir_f32(blender->b, 1), value);
-
-    return blender->format->number == FORMAT_SNORM ? clamp_to_format(blender, result) : result;
+    return ir_fsub(blender->b, ir_f32(blender->b, 1), value);
 }
 
 /* `sum` plus the operand's channel times its factor. NULL stands for a sum with no terms. */

@@ -269,6 +269,19 @@ struct kernel_texel kernel_texel_pack(struct ir_builder *b, const struct format 
     return texel;
 }
 
+static struct kernel_texel merge_values(struct ir_builder *b, const struct format *format,
+                                        const struct kernel_texel *fresh, const struct kernel_texel *old,
+                                        VkColorComponentFlags channels)
+{
+    struct ir_value *rgba[4], *fresh_rgba[4];
+
+    kernel_texel_unpack(b, format, old, rgba);
+    kernel_texel_unpack(b, format, fresh, fresh_rgba);
+    FOR_EACH_BIT (c, channels & 15)
+        rgba[c] = fresh_rgba[c];
+    return kernel_texel_pack(b, format, rgba);
+}
+
 struct kernel_texel kernel_texel_merge(struct ir_builder *b, const struct format *format,
                                        const struct kernel_texel *fresh, const struct kernel_texel *old,
                                        VkColorComponentFlags channels)
@@ -276,6 +289,8 @@ struct kernel_texel kernel_texel_merge(struct ir_builder *b, const struct format
     uint64_t written[IR_MAX_ELEMENTS] = {0}, kept[IR_MAX_ELEMENTS] = {0};
     struct kernel_texel merged = {0};
 
+    if (format->number == FORMAT_SHARED_EXPONENT)
+        return merge_values(b, format, fresh, old, channels);
     for (uint32_t c = 0; c < 4; c++) {
         struct field field = field_of(format, c);
 

@@ -64,7 +64,7 @@ class CaseList:
     def _list(self, group: Optional[str]) -> None:
         print(f"Listing the cases of {group or 'every group'}, once for this binary.", file=sys.stderr)
         command = [str(self._binary), "--deqp-runmode=stdout-caselist", f"--deqp-log-filename={os.devnull}"]
-        command += [f"--deqp-case={PACKAGE}{group}.*"] if group else []
+        command.append(f"--deqp-case={PACKAGE}{group}.*" if group else f"--deqp-case={PACKAGE}*")
         # Files enter the cache only when the listing has succeeded, so a short list is never taken for the whole.
         with tempfile.TemporaryDirectory(dir=self._folder) as staging:
             with subprocess.Popen(command, cwd=self._binary.parent, stdout=subprocess.PIPE, text=True) as process:
