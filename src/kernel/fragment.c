@@ -29,8 +29,10 @@ static bool only_narrows(const struct kernel_tests *tests)
            tests->depth_compare != VK_COMPARE_OP_ALWAYS;
 }
 
-static void place_tests(struct plan *plan, const struct spirv_info *info, const struct kernel_tests *tests)
+static void place_tests(struct plan *plan, const struct kernel_program *program, const struct kernel_tests *tests)
 {
+    const struct spirv_info *info = program->stages[KERNEL_FRAGMENT].info;
+    bool may_see_writes = info->reads_attachments || program->samples_own_depth;
     bool drops = info->discards || writes_built_in(info, SpvBuiltInSampleMask) || plan->shade.alpha_to_coverage;
     bool replaces = writes_built_in(info, SpvBuiltInFragDepth) || info->writes_stencil;
 
@@ -40,8 +42,9 @@ static void place_tests(struct plan *plan, const struct spirv_info *info, const 
     } else if (replaces || info->writes_memory) {
         plan->shade.late_tests = *tests;
         plan->shade.reports_coverage = true;
-    } else if (drops && (tests->depth_write || kernel_tests_write_stencil(tests))) {
+    } else if ((drops || may_see_writes) && (tests->depth_write || kernel_tests_write_stencil(tests))) {
         plan->shade.late_tests = *tests;
+        plan->shade.reports_coverage = true;
         if (only_narrows(tests)) {
             plan->early_tests = *tests;
             plan->early_tests.depth_write = false;
@@ -51,8 +54,9 @@ static void place_tests(struct plan *plan, const struct spirv_info *info, const 
     }
 }
 
-static struct plan make_plan(const struct spirv_info *info, const struct kernel_fragment_state *state)
+static struct plan make_plan(const struct kernel_program *program, const struct kernel_fragment_state *state)
 {
+    const struct spirv_info *info = program->stages[KERNEL_FRAGMENT].info;
     const struct kernel_multisample *multisample = state->multisample;
     struct kernel_tests tests = kernel_tests_of(state);
 
@@ -71,7 +75,7 @@ static struct plan make_plan(const struct spirv_info *info, const struct kernel_
                             .smooth_lines = state->smooth_lines,
                         }};
 
-    place_tests(&plan, info, &tests);
+    place_tests(&plan, program, &tests);
     plan.shades = info->writes_memory || plan.shade.reports_coverage;
     for (uint32_t i = 0; i < KERNEL_MAX_COLOURS; i++) {
         if (info->outputs.components[i])
@@ -84,7 +88,7 @@ static struct plan make_plan(const struct spirv_info *info, const struct kernel_
 struct kernel_fragments *kernel_fragments_for(struct kernel_thread *thread, struct kernel_program *program,
                                               const struct kernel_fragment_state *state)
 {
-    const struct plan plan = make_plan(program->stages[KERNEL_FRAGMENT].info, state);
+    const struct plan plan = make_plan(program, state);
 
     static_assert(_Alignof(struct plan) == 1, "a key has no padding");
     pthread_mutex_lock(&program->lock);

@@ -98,6 +98,7 @@ struct kernel_program *kernel_program_create(const struct kernel_program_info *i
     if (!program)
         return NULL;
     *program = (struct kernel_program){
+        .samples_own_depth = info->samples_own_depth,
         .view_index_is_device_index = info->view_index_is_device_index,
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };

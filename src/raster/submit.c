@@ -128,7 +128,7 @@ static void bin_polygon(struct raster_binner *binner, struct raster_primitive *p
             if (polygon->originals >> i & 1)
                 raster_bin_point(binner, primitive, vertices[i]);
         } else if (i >= 2 && (areas[i] < 0) == (area < 0)) { /* snapping can turn a sliver over */
-            raster_bin_any(binner, primitive, &primitive->viewport->inside, vertices[0], vertices[i - 1], vertices[i]);
+            raster_bin_any(binner, primitive, &primitive->viewport->bounds, vertices[0], vertices[i - 1], vertices[i]);
         }
     }
 }
@@ -194,7 +194,7 @@ static uint32_t submit_plain_triangles(struct raster_binner *binner, const struc
 {
     const struct raster_setup *setup = draw->setup;
     const struct raster_state state = setup->state;
-    const struct raster_rect bounds = setup->viewports[0].inside;
+    const struct raster_rect bounds = setup->viewports[0].bounds;
     const uint8_t *records = batch->records;
     const uint16_t *corners = batch->corners;
     size_t size_bytes = setup->record->size_bytes;

@@ -7,7 +7,6 @@
 #include <math.h>
 
 #define ONE (1 << 22)
-#define JUST_ABOVE_ONE (1 + 1.0F / 4096)
 #define MAX_SIDES 4
 
 /* Where an edge is cut. */
@@ -144,9 +143,12 @@ static void make_inner_triangle(const struct mesher *mesher, const struct cuts *
     close_ring(mesher, ring);
 }
 
+/* A level of 1 counts as just above 1. With odd spacing, that leaves two segments of no length. */
 static struct cuts cut_inside(const struct mesher *mesher, float level)
 {
-    return cut_edge(mesher->modes->spacing, level > 1 ? level : JUST_ABOVE_ONE);
+    if (!(level > 1) && mesher->modes->spacing == SpvExecutionModeSpacingFractionalOdd)
+        return (struct cuts){3, {0, 0, ONE, ONE}};
+    return cut_edge(mesher->modes->spacing, level > 1 ? level : 2);
 }
 
 static void mesh_triangle(const struct mesher *mesher, const struct kernel_patch_levels *levels)
@@ -193,8 +195,11 @@ static void mesh_quad(const struct mesher *mesher, const struct kernel_patch_lev
         for (uint32_t x = 0; x < width; x++) {
             uint32_t point = add_point(mesher, us.at[x + 1], vs.at[y + 1]);
 
-            if (x && y)
+            /* Diagonals point at the centre, so that the mesh is as symmetric as the domain. */
+            if (x && y && (2 * x < width) == (2 * y < height))
                 add_square(mesher, point - width - 1, point - width, point, point - 1);
+            else if (x && y)
+                add_square(mesher, point - width, point, point - 1, point - width - 1);
         }
     }
     for (uint32_t side = 0; side < 4; side++) {

@@ -26,16 +26,14 @@ struct raster_viewport raster_viewport_of(const struct raster_state *state, cons
         first_pixel_from(viewport->x + viewport->width),
         first_pixel_from(MAX(viewport->y, other_y)),
     };
-    struct raster_viewport result = {
+
+    return (struct raster_viewport){
         .scale = {half_width * RASTER_SUBPIXELS, half_height * RASTER_SUBPIXELS,
                   state->depth_from_minus_one ? (far - near) / 2 : far - near, 1},
         .offset = {(viewport->x + half_width) * RASTER_SUBPIXELS, (viewport->y + half_height) * RASTER_SUBPIXELS,
                    state->depth_from_minus_one ? (far + near) / 2 : near, 0},
-        .scissor = raster_intersect(raster_rect_of(scissor), raster_rect_of(area)),
+        .bounds = raster_intersect(covered, raster_intersect(raster_rect_of(scissor), raster_rect_of(area))),
         .min_depth = state->depth_clamp ? MIN(near, far) : 0,
         .max_depth = state->depth_clamp ? MAX(near, far) : 1,
     };
-
-    result.inside = raster_intersect(result.scissor, covered);
-    return result;
 }

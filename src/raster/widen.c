@@ -64,7 +64,7 @@ void raster_bin_point(struct raster_binner *binner, const struct raster_primitiv
     const struct parallelogram square = {
         .ends = {centre, centre},
         .shifts = {{-half, -half}, {half, -half}, {-half, half}, {half, half}},
-        .bounds = primitive->viewport->scissor,
+        .bounds = primitive->viewport->bounds,
         .is_point = true,
     };
 
@@ -182,7 +182,7 @@ void raster_bin_line(struct raster_binner *binner, const struct raster_primitive
     bool smooth = state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT;
     struct raster_line_extra extras[CORNERS];
     struct line line = {
-        .shape = {.ends = {from, to}, .bounds = primitive->viewport->scissor},
+        .shape = {.ends = {from, to}, .bounds = primitive->viewport->bounds},
         .run = {to->x - from->x, to->y - from->y},
         .width_pixels = clamp_size(state->line_width, RASTER_MAX_LINE_WIDTH),
     };

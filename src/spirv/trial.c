@@ -94,6 +94,7 @@ static void image(struct spirv_host *host, const struct spirv_image_op *op, stru
     struct spirv_info *info = info_of(host);
 
     info->image_op_count++;
+    info->reads_attachments |= op->dim == SpvDimSubpassData;
     info->writes_memory |=
         op->operation == SPIRV_IMAGE_WRITE || (op->operation == SPIRV_IMAGE_ATOMIC && op->atomic != IR_ATOMIC_LOAD);
     note_image_use(info, op);

@@ -1,6 +1,7 @@
 /* What the driver uses of Vulkan that the oldest supported headers, 1.3.239, lack.
  *
- * The generator reads this file too: each block's version, and its feature structure with the sType in the comment. */
+ * The generator reads this file too: each block's version, and its feature or property structure with the sType in the
+ * comment. */
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -16,4 +17,17 @@ typedef struct VkPhysicalDeviceDescriptorPoolOverallocationFeaturesNV {
     void *pNext;
     VkBool32 descriptorPoolOverallocation;
 } VkPhysicalDeviceDescriptorPoolOverallocationFeaturesNV;
+#endif
+
+/* Its features and its divisors are those of the EXT, under other names. */
+#ifndef VK_KHR_vertex_attribute_divisor
+#define VK_KHR_VERTEX_ATTRIBUTE_DIVISOR_SPEC_VERSION 1
+#define VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_PROPERTIES_KHR ((VkStructureType)1000525000)
+
+typedef struct VkPhysicalDeviceVertexAttributeDivisorPropertiesKHR {
+    VkStructureType sType; /* VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_PROPERTIES_KHR */
+    void *pNext;
+    uint32_t maxVertexAttribDivisor;
+    VkBool32 supportsNonZeroFirstInstance;
+} VkPhysicalDeviceVertexAttributeDivisorPropertiesKHR;
 #endif

@@ -116,6 +116,7 @@ static void link_library(struct graphics_pipeline *graphics, const struct graphi
             into->shaders[i] = spirv_shader_retain(from->shaders[i]);
     }
     add_sets(&graphics->pipeline.parts, library->pipeline.parts.layouts, from->sets);
+    into->samples_own_depth |= from->samples_own_depth;
     into->view_index_is_device_index |= from->view_index_is_device_index;
     graphics_template_link(&graphics->state, &library->state, library->subsets);
     graphics->subsets |= library->subsets;
@@ -207,6 +208,8 @@ static VkResult pipeline_create(const struct request *request, const VkAllocatio
 
     if (!pipeline)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    pipeline->parts.info.samples_own_depth =
+        request->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     pipeline->parts.info.view_index_is_device_index =
         request->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
 

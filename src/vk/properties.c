@@ -72,6 +72,7 @@ const struct properties physical_device_properties = {
     .maxVertexInputAttributeOffset = 4095,
     .maxVertexInputBindingStride = 4096,
     .maxVertexAttribDivisor = UINT32_MAX,
+    .supportsNonZeroFirstInstance = true,
     .maxDrawIndexedIndexValue = UINT32_MAX,
     .maxDrawIndirectCount = UINT32_MAX,
     .maxMultiDrawCount = 65536,

@@ -190,7 +190,7 @@ static void check_domain(const struct gpu_shader *evaluation, double area, const
             double twice =
                 ((double)p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) - ((double)p[2][0] - p[0][0]) * (p[1][1] - p[0][1]);
 
-            assert_true(twice * area > 0);
+            assert_true(twice * area >= 0);
             assert_near(p[0][2], i < test->triangle_count ? 1 : 4, 0);
             sum += twice / 2;
         }

@@ -21,6 +21,7 @@ struct kernel_program_info {
     struct spirv_shader *shaders[KERNEL_STAGE_COUNT]; /* retained; NULL where there is none */
     struct kernel_set_layout sets[KERNEL_MAX_SETS];   /* copied */
     bool view_index_is_device_index;
+    bool samples_own_depth; /* the fragment shader may read the depth or stencil attachment as an image */
 };
 
 /* Builds no kernel yet. NULL when memory runs out. */

@@ -13,9 +13,9 @@ struct raster_rect {
 
 struct raster_viewport {
     raster_float4 scale, offset; /* from (x, y, z, 1) / w to subpixels, depth and 1 / w */
-    struct raster_rect scissor;  /* within the render area */
-    struct raster_rect inside;   /* the part of that in the viewport: it stands in for clipping a triangle's sides */
-    float min_depth, max_depth;  /* what a sample's depth is clamped to */
+    /* Of the viewport, the scissor and the render area. It stands in for clipping a triangle's sides. */
+    struct raster_rect bounds;
+    float min_depth, max_depth; /* what a sample's depth is clamped to */
 };
 
 /* The part that draws share while the state stays the same. */

@@ -144,7 +144,7 @@ struct spirv_info {
     bool writes_memory, has_loops, has_barriers;
 
     /* Fragment. */
-    bool discards, early_fragment_tests, writes_stencil;
+    bool discards, early_fragment_tests, writes_stencil, reads_attachments;
     bool per_sample; /* it uses SampleId, SamplePosition or an input decorated Sample */
 
     /* Compute. */

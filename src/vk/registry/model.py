@@ -129,8 +129,10 @@ class Registry:
             raise SystemExit(f"{name} is neither in vk.xml nor in newer_vulkan.h")
         self.extensions.append(Extension(name, int(block[1])))
         for struct, structure_type, body in re.findall(r"struct (\w+) {.*?/\* (\w+) \*/(.*?)}", block[2], re.DOTALL):
-            members = [Member(member, member, "VkBool32", "") for member in re.findall(r"VkBool32 (\w+);", body)]
-            self.structs[FEATURES][struct] = Struct(struct, structure_type, members)
+            members = [Member(member, member, kind, "") for kind, member in re.findall(r"(\w+) (\w+);", body)]
+            self.structs[FEATURES if "Features" in struct else PROPERTIES][struct] = Struct(
+                struct, structure_type, members
+            )
 
     def _add_command(self, name: str, guard: Optional[str]) -> Command:
         # The first name that is met gets the implementation, so a promotion in a newer vk.xml renames nothing.
