@@ -51,6 +51,10 @@ class Runner(unittest.TestCase):
         (self.folder / "expected").write_text("".join(f"dEQP-VK.rough.{name} Some reason.\n" for name in names))
         self.assertEqual([self.run_cts(f"rough.{name}").returncode for name in names], [1, 0, 1])
 
+    def test_expected_kind_covers_only_the_failures_and_crashes_that_it_matches(self) -> None:
+        (self.folder / "expected").write_text("^.*rough\\.[abc]\\.(pass|crash) Some reason.\n")
+        self.assertEqual([self.run_cts(f"rough.{name}").returncode for name in "abc"], [0, 1, 0])
+
     def test_expected_failure_needs_a_reason(self) -> None:
         (self.folder / "expected").write_text("dEQP-VK.rough.b.fail\n")
         self.assertIn("expected:1: dEQP-VK.rough.b.fail needs a reason", self.run_cts("rough.b").stderr)

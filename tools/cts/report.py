@@ -1,5 +1,6 @@
 """Counts results as they come, judges them against the expected failures, and writes the results folder."""
 
+import re
 import sys
 import threading
 import time
@@ -14,7 +15,7 @@ BAD_COLUMNS = COLUMNS[3:]
 
 
 def read_expected(path: Path) -> set[str]:
-    """Each line is a case's name, then the reason why it fails."""
+    """Each line is a case's name, or from a ^ on a regular expression for several, then the reason for the failure."""
     names = set()
     for number, line in enumerate(path.read_text().splitlines(), 1):
         words = line.split()
@@ -31,6 +32,7 @@ class Report:
         self.failures: list[Result] = []
         self._folder = folder
         self._expected = expected
+        self._is_of_expected_kind = re.compile("|".join(name for name in expected if name[0] == "^") or "(?!)").match
         self._total = total
         self._done = 0
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -45,6 +47,8 @@ class Report:
         if result.status in SKIPPING:
             return "unsupported"
         if result.status == "Fail" and result.name in self._expected:
+            return "expected"
+        if result.status in ("Fail", "Crash") and self._is_of_expected_kind(result.name):
             return "expected"
         return {"Crash": "crashed", "Timeout": "timed out"}.get(result.status, "failed")
 
