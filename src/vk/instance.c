@@ -1,7 +1,6 @@
 /* The instance. Every Vulkan program on the machine creates one, so it is a single allocation and starts nothing. */
 #include "instance.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "registry.h"
