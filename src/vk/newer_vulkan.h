@@ -1,7 +1,7 @@
 /* What the driver uses of Vulkan that the oldest supported headers, 1.3.239, lack.
  *
- * The generator reads this file too: each block's version, and its feature or property structure with the sType in the
- * comment. */
+ * The generator reads this file too: each block's version, its feature and property structures with the sType in the
+ * comment, and the comments that give a command another name. */
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -19,7 +19,25 @@ typedef struct VkPhysicalDeviceDescriptorPoolOverallocationFeaturesNV {
 } VkPhysicalDeviceDescriptorPoolOverallocationFeaturesNV;
 #endif
 
-/* Its features and its divisors are those of the EXT, under other names. */
+#ifndef VK_KHR_calibrated_timestamps
+#define VK_KHR_CALIBRATED_TIMESTAMPS_SPEC_VERSION 1
+/* vkGetCalibratedTimestampsKHR is vkGetCalibratedTimestampsEXT. */
+/* vkGetPhysicalDeviceCalibrateableTimeDomainsKHR is vkGetPhysicalDeviceCalibrateableTimeDomainsEXT. */
+#endif
+
+#ifndef VK_KHR_index_type_uint8
+#define VK_KHR_INDEX_TYPE_UINT8_SPEC_VERSION 1
+#endif
+
+#ifndef VK_KHR_line_rasterization
+#define VK_KHR_LINE_RASTERIZATION_SPEC_VERSION 1
+/* vkCmdSetLineStippleKHR is vkCmdSetLineStippleEXT. */
+#endif
+
+#ifndef VK_KHR_load_store_op_none
+#define VK_KHR_LOAD_STORE_OP_NONE_SPEC_VERSION 1
+#endif
+
 #ifndef VK_KHR_vertex_attribute_divisor
 #define VK_KHR_VERTEX_ATTRIBUTE_DIVISOR_SPEC_VERSION 1
 #define VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_PROPERTIES_KHR ((VkStructureType)1000525000)

@@ -2,7 +2,7 @@
 
 import re
 import xml.etree.ElementTree as ET
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Iterator, Optional
 
 CORE_MINOR_VERSIONS = range(4)
@@ -130,9 +130,10 @@ class Registry:
         self.extensions.append(Extension(name, int(block[1])))
         for struct, structure_type, body in re.findall(r"struct (\w+) {.*?/\* (\w+) \*/(.*?)}", block[2], re.DOTALL):
             members = [Member(member, member, kind, "") for kind, member in re.findall(r"(\w+) (\w+);", body)]
-            self.structs[FEATURES if "Features" in struct else PROPERTIES][struct] = Struct(
-                struct, structure_type, members
-            )
+            base = FEATURES if "_FEATURES" in structure_type else PROPERTIES
+            self.structs[base][struct] = Struct(struct, structure_type, members)
+        for alias, original in re.findall(r"/\* (vk\w+) is (vk\w+)\. \*/", block[2]):
+            self.commands[alias] = replace(self.commands[original], name=alias, extensions=[name])
 
     def _add_command(self, name: str, guard: Optional[str]) -> Command:
         # The first name that is met gets the implementation, so a promotion in a newer vk.xml renames nothing.
