@@ -4,6 +4,8 @@
 #include <dirent.h>
 #include <stdlib.h>
 
+#include "process.h"
+
 static VkResult create_device(const struct gpu *gpu, VkDeviceCreateInfo info, VkDevice *device)
 {
     const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
@@ -53,26 +55,21 @@ static void structures_that_repeat_a_fact_agree_and_unknown_ones_stay_untouched(
     assert_int_equal(all.subgroupSupportedOperations, subgroup.supportedOperations);
 }
 
-/* The loader unloads the driver with the last instance, so each new one reads the settings again. */
-static uint32_t conformance_version_with(const char *setting)
+/* A process reads the settings once, so each takes a new one. */
+static void check_conformance_version(const char *setting, const char *expected)
 {
-    VkPhysicalDeviceDriverProperties driver = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
-    const VkConformanceVersion *version = &driver.conformanceVersion;
+    const char *output = process_output(GPU_NAMES("vulkaninfo", "--summary"), GPU_NAMES(setting));
 
-    setenv("SCORIA_CONFORMANCE_VERSION", setting, 1);
-    query_properties(test_gpu(NULL), &driver);
-    test_finish_gpu();
-    unsetenv("SCORIA_CONFORMANCE_VERSION");
-    return (uint32_t)version->major << 24 | version->minor << 16 | version->subminor << 8 | version->patch;
+    assert_non_null(strstr(output, expected));
 }
 
 static void conformance_version_is_zero_unless_set(void **state)
 {
-    assert_int_equal(conformance_version_with(""), 0);
-    assert_int_equal(conformance_version_with(" 1.3.8.2 "), 0x01030802);
-    assert_int_equal(conformance_version_with("1.3"), 0x01030000);
-    assert_int_equal(conformance_version_with("1.300"), 0);
-    assert_int_equal(conformance_version_with("1.2.3.4.5"), 0);
+    check_conformance_version("SCORIA_CONFORMANCE_VERSION=", "conformanceVersion = 0.0.0.0");
+    check_conformance_version("SCORIA_CONFORMANCE_VERSION= 1.3.8.2 ", "conformanceVersion = 1.3.8.2");
+    check_conformance_version("SCORIA_CONFORMANCE_VERSION=1.3", "conformanceVersion = 1.3.0.0");
+    check_conformance_version("SCORIA_CONFORMANCE_VERSION=1.300", "conformanceVersion = 0.0.0.0");
+    check_conformance_version("SCORIA_CONFORMANCE_VERSION=1.2.3.4.5", "conformanceVersion = 0.0.0.0");
 }
 
 static void short_extension_list_is_incomplete(void **state)
@@ -114,6 +111,10 @@ static void extension_commands_exist_only_when_enabled(void **state)
     gpu = test_gpu_unvalidated(&(struct gpu_options){.device_extensions = GPU_NAMES("VK_EXT_extended_dynamic_state")});
     assert_ptr_equal(vkGetDeviceProcAddr(gpu->device, "vkCmdSetCullModeEXT"),
                      vkGetDeviceProcAddr(gpu->device, "vkCmdSetCullMode"));
+
+    gpu = test_gpu_unvalidated(&(struct gpu_options){.device_extensions = GPU_NAMES("VK_KHR_line_rasterization")});
+    assert_non_null(vkGetDeviceProcAddr(gpu->device, "vkCmdSetLineStippleKHR"));
+    assert_null(vkGetDeviceProcAddr(gpu->device, "vkGetCalibratedTimestampsKHR"));
 }
 
 static int count_threads(void)
