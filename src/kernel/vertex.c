@@ -84,10 +84,14 @@ static void fetch_attribute(struct vertex_host *vertex, uint32_t location, const
         .flags = IR_ACCESS_CONSTANT,
     };
     struct kernel_texel texel = kernel_texel_load(b, format, access);
+    struct format linear = *format;
     struct ir_value *rgba[4];
     uint32_t word = location * 4;
 
-    kernel_texel_unpack(b, format, &texel, rgba);
+    /* The specification's "Vertex Input Extraction" has no sRGB conversion. */
+    if (linear.number == FORMAT_SRGB)
+        linear.number = FORMAT_UNORM;
+    kernel_texel_unpack(b, &linear, &texel, rgba);
     for (uint32_t i = 0; i < 4 && word < ARRAY_LENGTH(vertex->attributes); i++) {
         if (ir_bits(rgba[i]) == 32) {
             vertex->attributes[word++] = rgba[i];
