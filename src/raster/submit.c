@@ -163,9 +163,10 @@ static bool submit_one(struct raster_binner *binner, const struct raster_draw *d
     uint32_t layer = routing_word(provoking, setup->record->layer);
     uint32_t viewport = routing_word(provoking, setup->record->viewport);
 
+    /* Vulkan leaves both open, but OpenGL ignores the layer where there is only one, and Zink relies on that. */
+    layer = layer < setup->layers ? layer : 0;
     viewport = viewport < setup->viewport_count ? viewport : 0;
-    if (is_rejected(in_all, planes) || layer >= setup->layers ||
-        !raster_bin_for(binner, draw, layer + draw->view_index, viewport))
+    if (is_rejected(in_all, planes) || !raster_bin_for(binner, draw, layer + draw->view_index, viewport))
         return false;
 
     struct raster_primitive primitive = {setup, &setup->viewports[viewport], provoking,

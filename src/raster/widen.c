@@ -100,14 +100,18 @@ static void shape_rectangle(struct line *line, int32_t fringe)
     stipple->at_origin = -(stipple->per_x * line->shape.ends[0]->x + stipple->per_y * line->shape.ends[0]->y);
 }
 
-/* The first column (or row, unless `x_major`) whose diamond a line at that point has yet to leave. */
+/* The first column (or row, unless `x_major`) whose diamond a line at that point has yet to leave.
+ *
+ * A point where two diamonds of the major axis meet is in neither. The perturbation would put it in the left one and so
+ * move a level line between whole coordinates one pixel left, which is allowed but not what programs expect. */
 static int32_t next_column(struct shift point, bool x_major, int32_t step)
 {
     /* Sixteenths of a subpixel leave room for the specification's perturbation by (e, e^2). */
     const int32_t fine = 16, pixel = fine * RASTER_SUBPIXELS;
     int32_t x = point.x * fine - 4, y = point.y * fine - 1;
     int32_t off_x = (x & (pixel - 1)) - pixel / 2, off_y = (y & (pixel - 1)) - pixel / 2;
-    bool has_left = abs(off_x) + abs(off_y) > pixel / 2 && (x_major ? off_x : off_y) * step > 0;
+    bool is_outside = abs(off_x) + abs(off_y) > pixel / 2 || (x_major ? point.x : point.y) % RASTER_SUBPIXELS == 0;
+    bool has_left = is_outside && (x_major ? off_x : off_y) * step > 0;
 
     return ((x_major ? x : y) & -pixel) / pixel + (has_left ? step : 0);
 }

@@ -132,12 +132,20 @@ static void check_scene(void)
     }
 }
 
-/* A diamond is a square in x + y and x - y. */
+static bool is_right_tip(struct point point, int x, int y)
+{
+    return point.x == (float)x + 1 && point.y == (float)y + 0.5F;
+}
+
+/* A diamond is a square in x + y and x - y. Its right tip is outside it for lines that run mainly to the right, which
+ * is the driver's one departure from the ideal rule. */
 static bool exits_diamond(struct point from, struct point to, int x, int y)
 {
     const double epsilon = 1e-4;
     double enters = 0, leaves = INFINITY;
 
+    if (to.x > from.x && to.x - from.x >= fabsf(to.y - from.y) && (is_right_tip(from, x, y) || is_right_tip(to, x, y)))
+        return is_right_tip(to, x, y);
     for (int sign = -1; sign <= 1; sign += 2) {
         double start = (from.x - epsilon - (x + 0.5)) + sign * (from.y - epsilon * epsilon - (y + 0.5));
         double run = (to.x - from.x) + (double)sign * (to.y - from.y);
@@ -199,6 +207,15 @@ static void bresenham_lines_follow_the_diamond_exit_rule(void **state)
 {
     begin_scene(VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT, 1);
     draw_random_bresenham_lines(1);
+}
+
+static void level_bresenham_line_between_whole_coordinates_fills_them(void **state)
+{
+    begin_scene(VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT, 1);
+    for (int x = 20; x < 30; x++)
+        scene.expected[5][x] = scene.expected[7][x] = 1;
+    draw_scene((struct point[]){{20, 5.5F}, {30, 5.5F}, {30, 7.5F}, {20, 7.5F}}, 4, NULL, 0);
+    check_scene();
 }
 
 static void wide_bresenham_lines_cover_all_samples_of_their_pixels(void **state)
@@ -328,6 +345,7 @@ static void line_state_leaves_filled_triangles_alone(void **state)
 }
 
 API_MAIN(API_TEST(bresenham_lines_follow_the_diamond_exit_rule),
+         API_TEST(level_bresenham_line_between_whole_coordinates_fills_them),
          API_TEST(wide_bresenham_lines_cover_all_samples_of_their_pixels),
          API_TEST(stipple_starts_anew_with_each_line_of_a_list),
          API_TEST(stipple_runs_on_through_a_strip_until_a_restart),

@@ -325,7 +325,32 @@ static void each_sample_is_shaded_at_its_standard_location(void **state)
     }
 }
 
-API_MAIN(API_TEST(depth_and_blending_follow_the_order_of_primitives),
+/* glsl far_layer.geom
+layout(triangles) in;
+layout(triangle_strip, max_vertices = 3) out;
+layout(location = 2) flat out vec4 value;
+
+void main()
+{
+    for (int i = 0; i < 3; i++) {
+        gl_Position = gl_in[i].gl_Position;
+        gl_Layer = -10000;
+        value = vec4(7);
+        EmitVertex();
+    }
+}
+*/
+static void layer_out_of_range_is_the_first(void **state)
+{
+    const struct vertex triangle[] = {at_pixel(0, 0, 0, 0, 0), at_pixel(9, 0, 0, 0, 0), at_pixel(0, 9, 0, 0, 0)};
+
+    begin_scene(&flat_frag, false, 1);
+    gpu_graphics_add_stage(scene.gpu, &scene.graphics, &far_layer_geom);
+    draw_scene(triangle, 3);
+    assert_near(scene.pixels[1][1][0], 7, 0);
+}
+
+API_MAIN(API_TEST(layer_out_of_range_is_the_first), API_TEST(depth_and_blending_follow_the_order_of_primitives),
          API_TEST(order_holds_in_a_draw_too_large_for_one_scene), API_TEST(discarded_fragments_write_no_depth),
          API_TEST(clipped_fan_covers_every_sample_once), API_TEST(interpolation_survives_clipping_at_the_near_plane),
          API_TEST(triangles_with_positions_that_are_not_finite_draw_nothing),
