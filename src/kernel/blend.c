@@ -43,6 +43,8 @@ struct blender {
     struct ir_builder *b;
     const struct format *format;
     struct ir_value *operands[OPERAND_COUNT][4];
+    /* A UNORM attachment is blended in units of its codes, which spares two conversions. Other formats have NULL. */
+    struct ir_value *codes[4];
 };
 
 /* Fixed-point attachments blend within their range. */
@@ -56,53 +58,50 @@ static struct ir_value *clamp_to_format(const struct blender *blender, struct ir
 }
 
 /* With an SNORM attachment this reaches 2. The conformance suite, like GPUs, clamps only what goes into a factor. */
-static struct ir_value *one_minus(const struct blender *blender, struct ir_value *value)
+static struct ir_value *one_minus(struct ir_builder *b, struct ir_value *value)
 {
-    return ir_fsub(blender->b, ir_f32(blender->b, 1), value);
+    return ir_fsub(b, ir_f32(b, 1), value);
 }
 
-/* `sum` plus the operand's channel times its factor. NULL stands for a sum with no terms. */
-static struct ir_value *add_term(const struct blender *blender, struct ir_value *sum, struct ir_value *value,
-                                 VkBlendFactor name, uint32_t channel)
+/* NULL for zero. */
+static struct ir_value *weight_of(const struct blender *blender, VkBlendFactor name, uint32_t channel)
 {
     struct ir_builder *b = blender->b;
     struct factor factor = name < ARRAY_LENGTH(factors) ? factors[name] : factors[VK_BLEND_FACTOR_ZERO];
-    struct ir_value *weight;
 
-    if (name == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE && channel != ALPHA) {
-        weight =
-            ir_fmin(b, blender->operands[SOURCE][ALPHA], one_minus(blender, blender->operands[DESTINATION][ALPHA]));
-    } else if (factor.operand == NOTHING) {
-        if (!factor.one_minus)
-            return sum;
-        return sum ? ir_fadd(b, value, sum) : value;
-    } else {
-        weight = blender->operands[factor.operand][factor.alpha ? ALPHA : channel];
-        weight = factor.one_minus ? one_minus(blender, weight) : weight;
-    }
-    return sum ? ir_ffma(b, value, weight, sum) : ir_fmul(b, value, weight);
+    if (name == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE && channel != ALPHA)
+        return ir_fmin(b, blender->operands[SOURCE][ALPHA], one_minus(b, blender->operands[DESTINATION][ALPHA]));
+    if (factor.operand == NOTHING)
+        return factor.one_minus ? ir_f32(b, 1) : NULL;
+
+    struct ir_value *operand = blender->operands[factor.operand][factor.alpha ? ALPHA : channel];
+
+    return factor.one_minus ? one_minus(b, operand) : operand;
 }
 
 static struct ir_value *blend_channel(const struct blender *blender, const struct kernel_blend_equation *equation,
                                       uint32_t channel)
 {
     struct ir_builder *b = blender->b;
+    struct ir_value *code = blender->codes[channel];
+    double unit = code ? (1U << blender->format->channels[channel].size_bits) - 1 : 1;
     struct ir_value *source = blender->operands[SOURCE][channel];
-    struct ir_value *destination = blender->operands[DESTINATION][channel];
+    struct ir_value *destination = code ? code : blender->operands[DESTINATION][channel];
 
-    if (equation->op == VK_BLEND_OP_MIN)
-        return ir_fmin(b, source, destination);
-    if (equation->op == VK_BLEND_OP_MAX)
-        return ir_fmax(b, source, destination);
-    if (equation->op == VK_BLEND_OP_SUBTRACT)
-        destination = ir_fneg(b, destination);
-    if (equation->op == VK_BLEND_OP_REVERSE_SUBTRACT)
-        source = ir_fneg(b, source);
+    if (equation->op == VK_BLEND_OP_MIN || equation->op == VK_BLEND_OP_MAX)
+        return (equation->op == VK_BLEND_OP_MIN ? ir_fmin : ir_fmax)(b, ir_fmul_imm(b, source, unit), destination);
 
-    struct ir_value *sum = add_term(blender, NULL, source, equation->source, channel);
+    struct ir_value *source_weight = weight_of(blender, equation->source, channel);
+    struct ir_value *destination_weight = weight_of(blender, equation->destination, channel);
+    struct ir_value *sum = ir_f32(b, 0);
 
-    sum = add_term(blender, sum, destination, equation->destination, channel);
-    return sum ? sum : ir_f32(b, 0);
+    if (source_weight)
+        sum = ir_fmul(b, source,
+                      ir_fmul_imm(b, source_weight, equation->op == VK_BLEND_OP_REVERSE_SUBTRACT ? -unit : unit));
+    if (destination_weight)
+        sum = ir_ffma(b, destination,
+                      equation->op == VK_BLEND_OP_SUBTRACT ? ir_fneg(b, destination_weight) : destination_weight, sum);
+    return code && equation->op != VK_BLEND_OP_ADD ? ir_fmax(b, sum, ir_f32(b, 0)) : sum;
 }
 
 static struct kernel_texel blend(const struct kernel_pixels *pixels, const struct kernel_blend_target *state,
@@ -110,8 +109,15 @@ static struct kernel_texel blend(const struct kernel_pixels *pixels, const struc
 {
     struct ir_builder *b = pixels->b;
     struct blender blender = {.b = b, .format = place->format};
+    struct format stored = *place->format;
     struct ir_value *blended[4];
 
+    if (stored.number == FORMAT_UNORM) {
+        stored.number = FORMAT_UINT;
+        kernel_texel_unpack(b, &stored, &place->old, blender.codes);
+        for (uint32_t i = 0; i < 4; i++)
+            blender.codes[i] = ir_i2f(b, blender.codes[i], 32);
+    }
     kernel_texel_unpack(b, place->format, &place->old, blender.operands[DESTINATION]);
     for (uint32_t i = 0; i < 4; i++) {
         struct ir_value *constant = ir_load_field(b, KERNEL_RUN_FIELD(pixels, blend),
@@ -121,9 +127,12 @@ static struct kernel_texel blend(const struct kernel_pixels *pixels, const struc
         blender.operands[SECOND_SOURCE][i] = clamp_to_format(&blender, colours->second[i]);
         blender.operands[CONSTANT][i] = clamp_to_format(&blender, constant);
     }
-    for (uint32_t i = 0; i < 4; i++)
+    for (uint32_t i = 0; i < 4; i++) {
         blended[i] = blend_channel(&blender, i == ALPHA ? &state->alpha : &state->colour, i);
-    return kernel_texel_pack(b, place->format, blended);
+        if (blender.codes[i])
+            blended[i] = ir_f2i_round(b, blended[i], 32);
+    }
+    return kernel_texel_pack(b, &stored, blended);
 }
 
 /* A VkLogicOp is its own truth table: from the lowest bit, the results for s & d, s & ~d, ~s & d and ~s & ~d. */

@@ -239,26 +239,46 @@ struct kernel_place kernel_place_load(const struct kernel_pixels *pixels, uint32
     return place;
 }
 
+/* Quads are written whole, and the last one at a place wins. So each lane takes over what earlier ones write there. */
+static struct kernel_texel with_earlier_writes(const struct kernel_pixels *pixels, struct kernel_texel texel,
+                                               const struct kernel_texel *fresh, struct ir_value *lanes)
+{
+    struct ir_builder *b = pixels->b;
+    struct ir_value *place = ir_iand_imm(b, pixels->words, PLACE_BITS);
+    struct ir_var *merged[IR_MAX_ELEMENTS];
+    uint32_t count = 0;
+
+    for (; count < IR_MAX_ELEMENTS && texel.elements[count]; count++) {
+        merged[count] = ir_var_create(b, ir_bits(texel.elements[count]));
+        ir_var_store(b, merged[count], texel.elements[count]);
+    }
+    ir_if(b, pixels->crowded);
+
+    struct ir_value *claim = ir_select(b, lanes, place, ir_u32(b, UINT32_MAX));
+
+    for (uint32_t back = ARRAY_LENGTH(quads_back); back-- > 0;) {
+        struct ir_value *claimed = ir_ieq(b, place, ir_swizzle(b, claim, quads_back[back]));
+
+        for (uint32_t i = 0; i < count; i++)
+            ir_var_store(
+                b, merged[i],
+                ir_select(b, claimed, ir_swizzle(b, fresh->elements[i], quads_back[back]), ir_var_load(b, merged[i])));
+    }
+    ir_endif(b);
+    for (uint32_t i = 0; i < count; i++)
+        texel.elements[i] = ir_var_load(b, merged[i]);
+    return texel;
+}
+
 void kernel_place_store(const struct kernel_pixels *pixels, const struct kernel_place *place,
                         const struct kernel_texel *fresh, struct ir_value *lanes)
 {
     struct ir_builder *b = pixels->b;
-    struct kernel_texel whole = {0};
+    struct kernel_texel whole = pixels->blocks ? place->old : with_earlier_writes(pixels, place->old, fresh, lanes);
 
-    for (uint32_t i = 0; i < IR_MAX_ELEMENTS && place->old.elements[i]; i++)
-        whole.elements[i] = ir_select(b, lanes, fresh->elements[i], place->old.elements[i]);
-    if (pixels->blocks) {
+    for (uint32_t i = 0; i < IR_MAX_ELEMENTS && whole.elements[i]; i++)
+        whole.elements[i] = ir_select(b, lanes, fresh->elements[i], whole.elements[i]);
+    if (pixels->blocks)
         whole = reorder(b, whole, QUADS_TO_ROWS);
-        kernel_texel_store(b, place->format, place->access, &whole);
-        return;
-    }
-
-    /* Writing whole quads is quicker, but would undo the work of another quad at the same place. */
-    struct ir_access exact = {.base = place->access.base, .offset = place->access.offset, .predicate = lanes};
-
-    ir_if(b, pixels->crowded);
-    kernel_texel_store(b, place->format, exact, fresh);
-    ir_else(b);
     kernel_texel_store(b, place->format, place->access, &whole);
-    ir_endif(b);
 }

@@ -171,23 +171,26 @@ uint32_t raster_assemble(const struct raster_source *source, struct raster_curso
     return done;
 }
 
-/* A stale slot cannot mislead: it is believed only if it names a vertex that this call has kept. */
+/* Serial numbers tell the slots of this call from older ones, so the table is not cleared. Whether a vertex is new is
+ * as good as random, hence the masks in place of a branch. */
 uint32_t raster_reuse_vertices(struct raster_reuse *reuse, uint32_t *vertices, uint32_t count, uint16_t *corners)
 {
-    uint32_t kept = 0;
+    if (reuse->last_serial > INT32_MAX)
+        memset(reuse, 0, sizeof(*reuse));
+
+    uint32_t first = reuse->last_serial + 1, next = first;
 
     for (uint32_t i = 0; i < count; i++) {
         uint32_t vertex = vertices[i];
-        uint16_t *slot = &reuse->slots[(vertex + vertex / RASTER_REUSE_SLOTS * 1531) % RASTER_REUSE_SLOTS];
-        uint32_t guess = MIN(*slot, kept);
+        struct raster_seen *seen = &reuse->slots[(vertex + vertex / RASTER_REUSE_SLOTS * 763) % RASTER_REUSE_SLOTS];
+        uint32_t is_new = 0U - ((seen->vertex != vertex) | (seen->serial < first));
+        uint32_t serial = (seen->serial & ~is_new) | (next & is_new);
 
-        vertices[kept] = vertex;
-
-        uint32_t is_other = 0U - (vertices[guess] != vertex);
-        uint32_t place = guess ^ ((guess ^ kept) & is_other);
-
-        corners[i] = *slot = (uint16_t)place;
-        kept += place == kept;
+        *seen = (struct raster_seen){vertex, serial};
+        vertices[next - first] = vertex;
+        corners[i] = (uint16_t)(serial - first);
+        next -= is_new;
     }
-    return kept;
+    reuse->last_serial = next - 1;
+    return next - first;
 }

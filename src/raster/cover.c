@@ -89,6 +89,11 @@ static int32_t round_up(int32_t x, int32_t step)
     return (x + step - 1) & -step;
 }
 
+static bool is_full(struct raster_span span, struct raster_rect rect)
+{
+    return span.inner_first <= rect.x0 && span.inner_end >= rect.x1;
+}
+
 bool raster_cover_plan(struct raster_cover *cover)
 {
     struct raster_rect rect = cover->rect;
@@ -102,8 +107,15 @@ bool raster_cover_plan(struct raster_cover *cover)
 
     for (uint32_t i = 0; i < 3; i++)
         crossings[i] = crossing_of(&cover->edges[i], cover->samples);
+
+    /* A triangle is convex: if it fills the first row and the last, it fills those between. */
+    struct raster_span top = span_at(crossings, rect, round_down(rect.y0, 2));
+    bool fills = is_full(top, rect) && is_full(span_at(crossings, rect, round_down(rect.y1 - 1, 2)), rect);
+
+    top.inner_first = (uint8_t)rect.x0;
+    top.inner_end = (uint8_t)rect.x1;
     for (int32_t y = round_down(rect.y0, 2); y < rect.y1; y += 2) {
-        struct raster_span span = span_at(crossings, rect, y);
+        struct raster_span span = fills ? top : span_at(crossings, rect, y);
 
         cover->spans[y / 2] = span;
         as_quads += (round_up(span.end, 2) - round_down(span.first, 2)) / 2;

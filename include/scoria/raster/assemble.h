@@ -30,11 +30,14 @@ uint32_t raster_corner_count(const struct raster_source *source);
 uint32_t raster_assemble(const struct raster_source *source, struct raster_cursor *cursor, uint32_t most,
                          uint32_t *vertices);
 
-#define RASTER_REUSE_SLOTS 4096
+#define RASTER_REUSE_SLOTS 2048
 
-/* Any contents will do. */
+/* Zeroed at first. */
 struct raster_reuse {
-    uint16_t slots[RASTER_REUSE_SLOTS];
+    uint32_t last_serial; /* counts the vertices kept, through all calls */
+    struct raster_seen {
+        uint32_t vertex, serial;
+    } slots[RASTER_REUSE_SLOTS];
 };
 
 /* Removes repeats from `vertices` in place, and returns how many are left. `corners` gets where each went. */

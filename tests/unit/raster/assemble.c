@@ -81,16 +81,15 @@ static void indices_past_the_buffer_are_zero(void **state)
     check(&(struct raster_source){&list, false, 3, 0, indices, 1, ARRAY_LENGTH(indices)}, NUMBERS(7, 8, 0));
 }
 
-static void reuse_keeps_each_vertex_once_whatever_the_table_held(void **state)
+static void reuse_keeps_each_vertex_once_and_forgets_earlier_calls(void **state)
 {
     const uint32_t original[] = {5, 9, 5, 0, 9, 70000, 0, 5};
-    struct raster_reuse reuse;
+    struct raster_reuse reuse = {.last_serial = INT32_MAX - 6};
 
-    for (int fill = 0; fill < 256; fill += 51) {
+    for (int call = 0; call < 4; call++) {
         uint32_t vertices[ARRAY_LENGTH(original)];
         uint16_t corners[ARRAY_LENGTH(original)];
 
-        memset(&reuse, fill, sizeof(reuse));
         memcpy(vertices, original, sizeof(original));
         assert_int_equal(raster_reuse_vertices(&reuse, vertices, ARRAY_LENGTH(original), corners), 4);
         for (size_t i = 0; i < ARRAY_LENGTH(original); i++)
@@ -106,7 +105,7 @@ int main(void)
         cmocka_unit_test(adjacent_vertices_are_kept_only_on_request),
         cmocka_unit_test(restart_begins_a_new_strip_and_ignores_the_vertex_offset),
         cmocka_unit_test(indices_past_the_buffer_are_zero),
-        cmocka_unit_test(reuse_keeps_each_vertex_once_whatever_the_table_held),
+        cmocka_unit_test(reuse_keeps_each_vertex_once_and_forgets_earlier_calls),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL) != 0;
