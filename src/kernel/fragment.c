@@ -5,6 +5,12 @@
 
 #include "shade.h"
 
+/* Blocks save a hundred or so IR steps a batch. These estimate a shader's steps, and say when that is too few to count.
+ */
+#define STEPS_PER_INSTRUCTION 2
+#define STEPS_PER_IMAGE_OP 300
+#define MOST_BLOCK_STEPS 1500
+
 struct plan {
     struct kernel_tests early_tests;
     bool shades;
@@ -112,6 +118,15 @@ struct kernel_fragments *kernel_fragments_for(struct kernel_thread *thread, stru
 bool kernel_fragments_shade(const struct kernel_fragments *fragments)
 {
     return fragments->plan.shades;
+}
+
+bool kernel_fragments_want_blocks(const struct kernel_fragments *fragments)
+{
+    const struct spirv_info *info = fragments->program->stages[KERNEL_FRAGMENT].info;
+
+    return !fragments->plan.shades ||
+           info->instruction_count * STEPS_PER_INSTRUCTION + info->image_op_count * STEPS_PER_IMAGE_OP <=
+               MOST_BLOCK_STEPS;
 }
 
 static struct tier_code *shade_code(struct kernel_thread *thread, struct kernel_fragments *fragments, bool blocks)

@@ -175,7 +175,8 @@ static void paint_triangle(struct raster_painter *painter, const struct raster_g
     cover->scissored = group->scissored >> slot & 1;
     set_up_edges(painter, vertices);
 
-    bool blocks = raster_cover_plan(cover) && blocks_fit(painter);
+    bool blocks =
+        raster_cover_plan(cover) && blocks_fit(painter) && kernel_fragments_want_blocks(group->draw->fragments);
 
     if (blocks)
         run_kernels(painter, false);

@@ -23,6 +23,7 @@ api_tests = [
   'compute',
   'determinism',
   'draw',
+  'fixed_function',
   'harness_self',
   'wsi/frames',
   'wsi/headless',

@@ -42,6 +42,7 @@ struct scene {
     struct gpu_image target, depth, resolve;
     struct gpu_pass pass;
     struct gpu_graphics graphics;
+    const VkViewport *viewport; /* optional */
     float pixels[HEIGHT][WIDTH][4];
 };
 
@@ -59,6 +60,7 @@ static void begin_scene(const struct gpu_shader *fragment, bool with_depth, VkSa
     struct gpu_image_info info = {VK_FORMAT_R32G32B32A32_SFLOAT, WIDTH, HEIGHT, .samples = samples};
 
     seed = 1;
+    scene.viewport = NULL;
     scene.target = gpu_image(gpu, &info);
     scene.pass = (struct gpu_pass){.colors = {&scene.target}};
     if (samples > 1) {
@@ -90,6 +92,8 @@ static void draw_scene(const struct vertex *vertices, uint32_t count)
 
     gpu_begin_pass(commands, &scene.pass);
     gpu_bind(commands, &pipeline, VK_NULL_HANDLE);
+    if (scene.viewport)
+        vkCmdSetViewport(commands, 0, 1, scene.viewport);
     vkCmdBindVertexBuffers(commands, 0, 1, &buffer.handle, &(VkDeviceSize){0});
     vkCmdDraw(commands, count, 1, 0, 0);
     vkCmdEndRendering(commands);
@@ -350,7 +354,21 @@ static void layer_out_of_range_is_the_first(void **state)
     assert_near(scene.pixels[1][1][0], 7, 0);
 }
 
-API_MAIN(API_TEST(layer_out_of_range_is_the_first), API_TEST(depth_and_blending_follow_the_order_of_primitives),
+static void wide_line_stays_within_the_viewport(void **state)
+{
+    const VkViewport viewport = {0, 10, WIDTH, 20, 0, 1};
+
+    begin_scene(&flat_frag, false, 1);
+    scene.graphics.assembly.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST;
+    scene.graphics.raster.lineWidth = 50;
+    scene.viewport = &viewport;
+    draw_scene((struct vertex[]){{{-1, 0, 0, 1}, {1}}, {{1, 0, 0, 1}, {1}}}, 2);
+    for (int y = 0; y < HEIGHT; y++)
+        assert_near(scene.pixels[y][WIDTH / 2][0], y >= 10 && y < 30, 0);
+}
+
+API_MAIN(API_TEST(layer_out_of_range_is_the_first), API_TEST(wide_line_stays_within_the_viewport),
+         API_TEST(depth_and_blending_follow_the_order_of_primitives),
          API_TEST(order_holds_in_a_draw_too_large_for_one_scene), API_TEST(discarded_fragments_write_no_depth),
          API_TEST(clipped_fan_covers_every_sample_once), API_TEST(interpolation_survives_clipping_at_the_near_plane),
          API_TEST(triangles_with_positions_that_are_not_finite_draw_nothing),

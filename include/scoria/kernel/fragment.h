@@ -94,6 +94,9 @@ struct kernel_fragments *kernel_fragments_for(struct kernel_thread *thread, stru
 /* Whether a primitive needs more than its depth plane and its facing. */
 bool kernel_fragments_shade(const struct kernel_fragments *fragments);
 
+/* Whether blocks save enough to repay building and compiling a second kernel. */
+bool kernel_fragments_want_blocks(const struct kernel_fragments *fragments);
+
 struct kernel_fragment_counts {
     uint64_t invocations, samples_passed;
 };
