@@ -18,7 +18,7 @@ SHARED_FLAGS = ("-I", "-isystem", "-D", "-U", "-W", "-O", "-std=", "-m", "-pthre
 def read_commands(build: Path) -> dict[str, list[str]]:
     """Of a source that is built per instruction set, this keeps the last command: the widest."""
     entries = json.loads((build / "compile_commands.json").read_text())
-    return {entry["file"]: shlex.split(entry["command"]) for entry in entries}
+    return {entry["file"]: shlex.split(entry["command"].replace("-isystem ", "-isystem")) for entry in entries}
 
 
 def other_compiler(command: list[str]) -> str:

@@ -39,7 +39,9 @@ static bool create_workers(struct engine *engine)
     uint32_t count = workers_count();
 
     engine->workers = aligned_alloc(_Alignof(struct engine_worker), count * sizeof(struct engine_worker));
-    while (engine->workers && engine->worker_count < count) {
+    if (!engine->workers)
+        return false;
+    while (engine->worker_count < count) {
         struct engine_worker *worker = &engine->workers[engine->worker_count];
 
         *worker = (struct engine_worker){0};

@@ -12,8 +12,6 @@
 #define CLEARS_PER_PIXEL 16
 #define SCENE_BYTES_PER_PIXEL 8
 
-static_assert(ENGINE_DEPTH == KERNEL_DEPTH && ENGINE_STENCIL == KERNEL_STENCIL, "attachments are targets");
-
 static struct engine_pass *create_pass(void)
 {
     struct engine_pass *pass = calloc(1, sizeof(*pass));

@@ -13,7 +13,7 @@ struct kernel_tests {
 };
 
 /* Leaves out whatever has no effect, so that equal behaviour has equal keys. */
-struct kernel_tests kernel_tests_of(const struct kernel_fragment_state *state);
+struct kernel_tests kernel_tests_of(const struct kernel_fragment_state *fragment);
 
 bool kernel_tests_write_stencil(const struct kernel_tests *tests);
 

@@ -68,7 +68,8 @@ static void switch_to(struct raster_painter *painter, const struct raster_group 
 
     if (old && old->draw == draw && old->layer == group->layer && old->viewport == group->viewport)
         return;
-    run_kernels(painter, false);
+    if (old)
+        run_kernels(painter, false);
     if (!old || old->layer != group->layer)
         aim_at_layer(painter, group->layer);
     painter->group = group;
@@ -248,5 +249,6 @@ void raster_paint_tile(struct raster_painter *painter, struct kernel_thread *thr
         FOR_EACH_BIT (slot, touch->triangles)
             paint_triangle(painter, group, (uint32_t)slot);
     }
-    run_kernels(painter, false);
+    if (painter->group)
+        run_kernels(painter, false);
 }

@@ -153,7 +153,7 @@ static struct cuts cut_inside(const struct mesher *mesher, float level)
 
 static void mesh_triangle(const struct mesher *mesher, const struct kernel_patch_levels *levels)
 {
-    struct ring rings[2];
+    struct ring rings[2] = {0};
     uint32_t depth = 0;
 
     if (make_outer_ring(mesher, levels->outer, &rings[0]) || levels->inner[0] > 1) {
@@ -179,7 +179,7 @@ static void add_square(const struct mesher *mesher, uint32_t a, uint32_t b, uint
 
 static void mesh_quad(const struct mesher *mesher, const struct kernel_patch_levels *levels)
 {
-    struct ring outer, inner;
+    struct ring outer = {0}, inner = {0};
 
     if (!make_outer_ring(mesher, levels->outer, &outer) && !(levels->inner[0] > 1) && !(levels->inner[1] > 1)) {
         add_square(mesher, outer.points[0][0], outer.points[1][0], outer.points[2][0], outer.points[3][0]);

@@ -60,7 +60,7 @@ void raster_bin_point(struct raster_binner *binner, const struct raster_primitiv
 {
     uint32_t word = primitive->setup->record->point_size;
     float size = word ? clamp_size(((const float *)centre)[word], RASTER_MAX_POINT_SIZE) : 1;
-    int32_t half = (int32_t)lrintf(size * HALF_PIXEL);
+    int32_t half = (int32_t)lrintf(size * RASTER_SUBPIXELS / 2);
     const struct parallelogram square = {
         .ends = {centre, centre},
         .shifts = {{-half, -half}, {half, -half}, {-half, half}, {half, half}},
@@ -85,7 +85,7 @@ struct line {
 static void shape_rectangle(struct line *line, int32_t fringe)
 {
     double dx = line->run.x, dy = line->run.y, length = sqrt(dx * dx + dy * dy);
-    double across = ((double)line->width_pixels * HALF_PIXEL + fringe) / length, along = fringe / length;
+    double across = ((double)line->width_pixels * RASTER_SUBPIXELS / 2 + fringe) / length, along = fringe / length;
     struct shift side = {(int32_t)lrint(-dy * across), (int32_t)lrint(dx * across)};
     struct shift on = {(int32_t)lrint(dx * along), (int32_t)lrint(dy * along)};
     struct raster_stipple_plane *stipple = &line->stipple;

@@ -5,8 +5,7 @@
 #pragma once
 
 #include "scoria/engine/engine.h"
-#include "scoria/kernel/program.h"
-#include "scoria/kernel/state.h"
+#include "scoria/kernel/fragment.h"
 #include "scoria/raster/state.h"
 
 /* The surfaces start at the view's first layer. Pixels that are not cleared keep their contents. */
@@ -19,9 +18,10 @@ struct engine_attachment {
     struct format_surface resolve;
 };
 
-#define ENGINE_DEPTH KERNEL_MAX_COLOURS
-#define ENGINE_STENCIL (KERNEL_MAX_COLOURS + 1)
-#define ENGINE_ATTACHMENTS (KERNEL_MAX_COLOURS + 2)
+/* Attachments are numbered as the fragment kernels' targets. */
+#define ENGINE_DEPTH KERNEL_DEPTH
+#define ENGINE_STENCIL KERNEL_STENCIL
+#define ENGINE_ATTACHMENTS KERNEL_TARGETS
 
 /* A subpass, or one part of a suspended and resumed pass. It ends in the same list of commands. */
 struct engine_begin_pass {

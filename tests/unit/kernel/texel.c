@@ -144,6 +144,10 @@ static void texels_unpack_as_specified_and_survive_a_round_trip(void **state)
 
 static void check_merge(const struct format *format)
 {
+    /* There the kept channels keep their values, not their codes: tests/api/fixed_function.c checks that. */
+    if (format->number == FORMAT_SHARED_EXPONENT)
+        return;
+
     struct tier_code *pack = build_pack(format, VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_A_BIT);
     struct batch before = {0};
 
