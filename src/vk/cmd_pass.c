@@ -73,11 +73,6 @@ static VkRect2D render_area(const void *chain, VkRect2D usual)
 
 /* ---- Dynamic rendering. */
 
-static bool shaders_may_read_writes(VkImageLayout layout)
-{
-    return layout == VK_IMAGE_LAYOUT_GENERAL || layout == VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT;
-}
-
 static void set_rendering_attachment(struct engine_begin_pass *pass, uint32_t slot,
                                      const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
 {
@@ -86,11 +81,7 @@ static void set_rendering_attachment(struct engine_begin_pass *pass, uint32_t sl
     pass->attachments[slot].surface = surface_in_slot(info->imageView, slot);
     if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT))
         set_clear(pass, slot, &info->clearValue);
-    if (flags & VK_RENDERING_SUSPENDING_BIT)
-        return;
-    pass->attachments[slot].discard =
-        info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && !shaders_may_read_writes(info->imageLayout);
-    if (info->resolveMode != VK_RESOLVE_MODE_NONE)
+    if (info->resolveMode != VK_RESOLVE_MODE_NONE && !(flags & VK_RENDERING_SUSPENDING_BIT))
         set_resolve(pass, slot, info->resolveImageView, info->resolveMode);
 }
 
@@ -159,7 +150,6 @@ static void begin_next_subpass(struct command_buffer *cmd)
         if (slot->attachment == VK_ATTACHMENT_UNUSED)
             continue;
         pass->attachments[i].surface = surface_in_slot(instance->attachments[slot->attachment].view, i);
-        pass->attachments[i].discard = slot->discard;
         if (slot->clear)
             set_clear(pass, i, &instance->attachments[slot->attachment].clear_value);
         if (slot->resolve != VK_ATTACHMENT_UNUSED)

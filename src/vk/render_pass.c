@@ -1,12 +1,12 @@
-/* Works out what each subpass clears, resolves and may discard.
+/* Works out what each subpass clears and resolves.
  *
  * Subpasses run one after the other and images have one layout, so dependencies and layouts need no thought. A load op
- * happens at the first use of an attachment, separately for each view. */
+ * happens at the first use of an attachment, separately for each view. Store ops are ignored: all is
+ * stored, so a program that reads what it said it did not care for runs as it does on desktop GPUs. */
 #include "render_pass.h"
 
 /* How far the planning has got with one attachment. */
 struct history {
-    uint32_t last_subpass;
     uint32_t loaded_views[2]; /* colour or depth, then stencil */
 };
 
@@ -16,7 +16,6 @@ struct plan {
     struct history *histories;
     struct early_clear *next_early_clear;
     /* The subpass at hand. */
-    uint32_t index;
     const VkSubpassDescription2 *description;
     struct subpass *subpass;
 };
@@ -95,15 +94,6 @@ static uint32_t load(struct plan *plan, uint32_t attachment, uint32_t slot)
     return op == VK_ATTACHMENT_LOAD_OP_CLEAR ? new_views : 0;
 }
 
-static bool may_discard(const struct plan *plan, uint32_t attachment, uint32_t slot)
-{
-    const VkAttachmentDescription2 *description = &plan->info->pAttachments[attachment];
-    VkAttachmentStoreOp op = slot == ENGINE_STENCIL ? description->stencilStoreOp : description->storeOp;
-
-    return op == VK_ATTACHMENT_STORE_OP_DONT_CARE && plan->histories[attachment].last_subpass == plan->index &&
-           !is_input(plan, attachment) && !(description->flags & VK_ATTACHMENT_DESCRIPTION_MAY_ALIAS_BIT);
-}
-
 static void plan_slot(struct plan *plan, uint32_t index, uint32_t attachment)
 {
     struct subpass_slot *slot = &plan->subpass->slots[index];
@@ -111,7 +101,6 @@ static void plan_slot(struct plan *plan, uint32_t index, uint32_t attachment)
     if (!format_in_slot(plan, attachment, index))
         return;
     slot->attachment = attachment;
-    slot->discard = may_discard(plan, attachment, index);
     plan->subpass->aspects |= slot_aspect(index);
 
     /* The pass clears all of its views or none, and an input attachment is read from memory, not from the pass. */
@@ -190,19 +179,11 @@ static void plan_subpasses(struct render_pass *pass, const VkRenderPassCreateInf
     struct plan plan = {pass, info, histories, (struct early_clear *)&pass->subpasses[info->subpassCount]};
 
     for (uint32_t i = 0; i < info->subpassCount; i++) {
-        for (uint32_t j = 0; j < count_references(&info->pSubpasses[i]); j++) {
-            uint32_t attachment = reference_at(&info->pSubpasses[i], j);
-
-            if (attachment < info->attachmentCount)
-                histories[attachment].last_subpass = i;
-        }
-    }
-    for (plan.index = 0; plan.index < info->subpassCount; plan.index++) {
-        plan.description = &info->pSubpasses[plan.index];
-        plan.subpass = &pass->subpasses[plan.index];
+        plan.description = &info->pSubpasses[i];
+        plan.subpass = &pass->subpasses[i];
         plan.subpass->view_mask = plan.description->viewMask;
-        for (size_t i = 0; i < ENGINE_ATTACHMENTS; i++)
-            plan.subpass->slots[i] = (struct subpass_slot){VK_ATTACHMENT_UNUSED, VK_ATTACHMENT_UNUSED};
+        for (size_t slot = 0; slot < ENGINE_ATTACHMENTS; slot++)
+            plan.subpass->slots[slot] = (struct subpass_slot){VK_ATTACHMENT_UNUSED, VK_ATTACHMENT_UNUSED};
         plan_colours(&plan);
         plan_depth_stencil(&plan);
         plan_early_clears(&plan);

@@ -8,7 +8,7 @@
 struct subpass_slot {
     uint32_t attachment, resolve;
     VkResolveModeFlagBits resolve_mode;
-    bool clear, discard;
+    bool clear;
 };
 
 /* A load op that the subpass's own pass cannot do, and that is therefore done in a pass before it. */

@@ -12,7 +12,6 @@
 struct engine_attachment {
     struct format_surface surface;
     bool clear;
-    bool discard;                  /* nothing reads it during or after this pass, but for its resolve */
     VkClearColorValue clear_value; /* depth is float32[0] and stencil is uint32[0] */
     VkResolveModeFlagBits resolve_mode;
     struct format_surface resolve;
