@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "scoria/base/cpu.h"
 #include "scoria/base/log.h"
 #include "scoria/base/map.h"
 #include "scoria/base/settings.h"
@@ -85,8 +86,10 @@ static VkResult describe(struct module *module, const struct spirv_source *sourc
     trial_host_init(&trial, b, &module->info);
 
     struct translator t = {.module = module, .host = &trial.host, .b = b, .is_trial = true};
+    uint64_t float_mode = cpu_float_mode_enter();
     VkResult result = run(&t, try_module, source);
 
+    cpu_float_mode_leave(float_mode);
     if (result != VK_SUCCESS)
         memcpy(error, t.error, SPIRV_ERROR_BYTES);
     ir_builder_destroy(b);

@@ -4,6 +4,7 @@
 
 #include "device.h"
 #include "image.h"
+#include "scoria/base/cpu.h"
 #include "scoria/kernel/view.h"
 
 /* The aspect that shaders see. */
@@ -47,6 +48,7 @@ static void describe(struct image_view *view, const VkImageViewCreateInfo *info)
     VkImageSubresourceRange range = image_clamp_range(image_from_handle(info->image), info->subresourceRange);
     const VkImageViewMinLodCreateInfoEXT *min_lod = CHAIN_FIND(info->pNext, IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT);
     struct format_surface levels[FORMAT_MAX_LEVELS];
+    uint64_t float_mode = cpu_float_mode_enter();
     const struct kernel_view description = {
         .type = info->viewType,
         .components = info->components,
@@ -58,6 +60,7 @@ static void describe(struct image_view *view, const VkImageViewCreateInfo *info)
     for (uint32_t level = 0; level < range.levelCount; level++)
         levels[level] = view_surface(info, shader_aspect(view->format, range.aspectMask), level);
     view->descriptor = kernel_describe_view(&description, &view->levels);
+    cpu_float_mode_leave(float_mode);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateImageView(VkDevice device_handle, const VkImageViewCreateInfo *info,

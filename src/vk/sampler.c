@@ -2,6 +2,7 @@
 #include "sampler.h"
 
 #include "device.h"
+#include "scoria/base/cpu.h"
 #include "scoria/kernel/view.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info,
@@ -12,7 +13,11 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateSampler(VkDevice device, const VkSam
 
     if (!sampler)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    uint64_t float_mode = cpu_float_mode_enter();
+
     sampler->descriptor = kernel_describe_sampler(info);
+    cpu_float_mode_leave(float_mode);
     *handle = sampler_to_handle(sampler);
     return VK_SUCCESS;
 }
