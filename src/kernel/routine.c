@@ -84,10 +84,12 @@ static struct tier_code *build_code(struct tier *tier, const struct kernel_recip
     if (!b)
         return NULL;
 
-    struct ir_program *program = recipe->build(b, recipe) ? ir_builder_finish(b, 0) : NULL;
+    bool is_whole = recipe->build(b, recipe);
+    struct ir_program *program = is_whole ? ir_builder_finish(b, 0) : NULL;
     const char *error = ir_builder_error(b);
 
-    if (error && error != ir_out_of_memory)
+    /* A shader that broke off has given its own cause, and left constructs open. */
+    if (is_whole && error && error != ir_out_of_memory)
         log_message(LOG_ERROR, "cannot build the kernel \"%s\": %s.", recipe->name, error);
     ir_builder_destroy(b);
     return program ? tier_code_create(tier, program, recipe->name) : NULL;
