@@ -47,7 +47,6 @@ struct engine {
     bool skipping;           /* conditional rendering says so */
     uint32_t active_queries; /* fragments are counted only while there are some */
     struct engine_pass *pass;
-    const struct kernel_program *slow_program; /* the last one with loops to run: the suspect if time runs out */
 };
 
 /* Logs why the work cannot be done, unless that has been said. No later command runs. For the engine's own thread. */

@@ -138,10 +138,7 @@ static void note_loops(struct engine *engine, const struct kernel_program *progr
     for (uint32_t stage = 0; stage < KERNEL_COMPUTE; stage++) {
         const struct spirv_info *info = kernel_program_stage(program, stage);
 
-        if (info && info->has_loops) {
-            engine->pass->has_loops = true;
-            engine->slow_program = program;
-        }
+        engine->pass->has_loops |= info && info->has_loops;
     }
 }
 

@@ -87,9 +87,8 @@ void engine_run_dispatch(struct engine *engine, const struct engine_command *com
                     kernel_program_name(dispatch->program));
         return;
     }
-    if (info->has_loops)
-        engine->slow_program = dispatch->program;
     trace_begin("dispatch", kernel_program_name(dispatch->program));
     run_grid(&grid, info);
+    kernel_note_stop(&engine->workers[0].thread, &grid.whole.bound, dispatch->program);
     trace_end();
 }

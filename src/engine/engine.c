@@ -93,6 +93,18 @@ static void run_list(struct engine *engine, const struct engine_command *command
         command->run(engine, command);
 }
 
+static void report_stopped_program(const struct engine *engine, uint32_t worker)
+{
+    const struct kernel_program *program = engine->workers[worker].thread.stopped;
+
+    for (uint32_t i = 0; i < worker; i++) {
+        if (engine->workers[i].thread.stopped == program)
+            return;
+    }
+    if (program)
+        log_message(LOG_ERROR, "the pipeline \"%s\" was running when work was stopped.", kernel_program_name(program));
+}
+
 static void report_faults(struct engine *engine)
 {
     for (uint32_t i = 0; i < engine->worker_count; i++) {
@@ -102,9 +114,8 @@ static void report_faults(struct engine *engine)
     }
     if (!engine_stopped(engine))
         return;
-    if (engine->slow_program)
-        engine_fail(engine, "work was stopped in or after the pipeline \"%s\", which has loops.",
-                    kernel_program_name(engine->slow_program));
+    for (uint32_t i = 0; i < engine->worker_count; i++)
+        report_stopped_program(engine, i);
     engine->failed = true;
 }
 
@@ -115,7 +126,6 @@ VkResult engine_execute(struct engine *engine, const struct engine_command *firs
 
     uint64_t float_mode = cpu_float_mode_enter();
 
-    engine->slow_program = NULL;
     engine->skipping = false;
     trace_begin("commands", NULL);
     run_list(engine, first);

@@ -104,6 +104,7 @@ static void run_task(void *context, uint32_t worker_index, uint32_t index)
         gather_vertices(vertices, piece);
         for (uint32_t i = 0; i < piece->instance_count; i++)
             run_instance(&flow, piece, vertices, piece->first_instance + i);
+        kernel_note_stop(&worker->thread, &flow.bound, piece->draw->program);
         piece_count++;
     }
     task->chain = raster_take_chain(worker->binner);

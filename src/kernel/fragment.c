@@ -220,6 +220,7 @@ void kernel_run_fragments(struct kernel_thread *thread, struct kernel_fragments 
     if (plan->shades && run->quad_count) {
         fill_last_batch(run);
         kernel_run(thread, shade_code(thread, fragments, blocks), run, NULL, NULL);
+        kernel_note_stop(thread, &run->bound, fragments->program);
     }
     if (counts)
         counts->samples_passed += count_covered(run, true);

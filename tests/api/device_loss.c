@@ -6,9 +6,11 @@
 
 #include "device_loss.shaders.h"
 
+#define ODD_NAME "%s%n \"../\xff\n"
+
 __attribute__((constructor)) static void set_timeout(void)
 {
-    setenv("SCORIA_TIMEOUT_MS", "500", 1);
+    setenv("SCORIA_TIMEOUT_MS", "1000", 1);
 }
 
 static VkResult submit(struct gpu *gpu, VkCommandBuffer commands, VkFence fence)
@@ -48,28 +50,109 @@ static void an_event_that_is_never_set_loses_the_device(void **state)
     assert_loses_the_device(gpu, commands);
 }
 
+static void set_name(struct gpu *gpu, const struct gpu_pipeline *pipeline, const char *name)
+{
+    const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
+                                                VK_OBJECT_TYPE_PIPELINE, (uintptr_t)pipeline->handle, name};
+    GPU_LOAD(gpu, vkSetDebugUtilsObjectNameEXT);
+
+    assert_success(vkSetDebugUtilsObjectNameEXT(gpu->device, &info));
+}
+
+/* Three pipelines of the same shaders, whose loop ends if the pushed step is 1. */
+static const struct {
+    const char *name;
+    uint32_t step;
+} suspects[] = {{"innocent", 1}, {ODD_NAME, 2}, {"innocent", 1}};
+
+static void assert_names_the_endless_one(struct gpu *gpu, VkCommandBuffer commands)
+{
+    assert_loses_the_device(gpu, commands);
+    assert_int_equal(test_count_messages("pipeline \"" ODD_NAME "\""), 1);
+    assert_int_equal(test_count_messages("pipeline \"innocent\""), 0);
+}
+
 /* glsl endless.comp
 layout(local_size_x = 1) in;
 layout(binding = 0) buffer Values { uint value; };
+layout(push_constant) uniform Push { uint step; };
 
 void main()
 {
-    while (value != 1)
-        value += 2;
+    for (value = 0; value != 1;)
+        value += step;
 }
 */
-static void an_endless_shader_loses_the_device(void **state)
+static void an_endless_dispatch_is_named(void **state)
 {
     struct gpu *gpu = test_gpu_unvalidated(NULL);
     struct gpu_buffer buffer = gpu_buffer(gpu, 4, NULL);
     struct gpu_set set = GPU_SET(gpu, gpu_storage(&buffer));
-    struct gpu_pipeline pipeline =
-        gpu_compute_pipeline(gpu, gpu_pipeline_layout(gpu, &set.layout, 1), &endless_comp, NULL);
     VkCommandBuffer commands = gpu_begin(gpu);
 
-    gpu_bind(commands, &pipeline, set.handle);
-    vkCmdDispatch(commands, 1, 1, 1);
-    assert_loses_the_device(gpu, commands);
+    for (size_t i = 0; i < ARRAY_LENGTH(suspects); i++) {
+        struct gpu_pipeline pipeline =
+            gpu_compute_pipeline(gpu, gpu_pipeline_layout(gpu, &set.layout, 1), &endless_comp, NULL);
+
+        set_name(gpu, &pipeline, suspects[i].name);
+        gpu_bind(commands, &pipeline, set.handle);
+        gpu_push(commands, &pipeline, &suspects[i].step, sizeof(uint32_t));
+        vkCmdDispatch(commands, 1, 1, 1);
+    }
+    assert_names_the_endless_one(gpu, commands);
+}
+
+/* glsl endless.vert
+layout(push_constant) uniform Push { uint step; };
+
+void main()
+{
+    gl_Position = vec4(0);
+    for (uint i = 0; i != 1; i += step)
+        gl_Position = sqrt(gl_Position + gl_VertexIndex);
+}
+*/
+/* glsl endless.frag
+layout(push_constant) uniform Push { uint step; };
+layout(location = 0) out vec4 color;
+
+void main()
+{
+    color = vec4(0);
+    for (uint i = 0; i != 1; i += step)
+        color = sqrt(color + gl_FragCoord);
+}
+*/
+static void check_endless_draw(const struct gpu_shader *vertex, const struct gpu_shader *fragment)
+{
+    struct gpu *gpu = test_gpu_unvalidated(NULL);
+    struct gpu_image target = gpu_image_2d(gpu, VK_FORMAT_R8G8B8A8_UNORM, 128, 16);
+    const struct gpu_pass pass = {.colors = {&target}};
+    VkCommandBuffer commands = gpu_begin(gpu);
+    struct gpu_graphics graphics;
+
+    gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, NULL, 0), &pass, vertex, fragment);
+    gpu_begin_pass(commands, &pass);
+    for (size_t i = 0; i < ARRAY_LENGTH(suspects); i++) {
+        struct gpu_pipeline pipeline = gpu_graphics_pipeline(gpu, &graphics);
+
+        set_name(gpu, &pipeline, suspects[i].name);
+        gpu_bind(commands, &pipeline, VK_NULL_HANDLE);
+        gpu_push(commands, &pipeline, &suspects[i].step, sizeof(uint32_t));
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
+    vkCmdEndRendering(commands);
+    assert_names_the_endless_one(gpu, commands);
+}
+
+static void an_endless_vertex_shader_is_named(void **state)
+{
+    check_endless_draw(&endless_vert, NULL);
+}
+
+static void an_endless_fragment_shader_is_named(void **state)
+{
+    check_endless_draw(gpu_fullscreen_vert, &endless_frag);
 }
 
 static void time_between_submissions_does_not_count(void **state)
@@ -77,10 +160,11 @@ static void time_between_submissions_does_not_count(void **state)
     struct gpu *gpu = test_gpu(NULL);
 
     gpu_run(gpu, gpu_begin(gpu));
-    nanosleep(&(struct timespec){.tv_nsec = 700000000}, NULL);
+    nanosleep(&(struct timespec){1, 200000000}, NULL);
     gpu_run(gpu, gpu_begin(gpu));
     assert_result(vkDeviceWaitIdle(gpu->device), VK_SUCCESS);
 }
 
-API_MAIN(API_TEST(an_event_that_is_never_set_loses_the_device), API_TEST(an_endless_shader_loses_the_device),
+API_MAIN(API_TEST(an_event_that_is_never_set_loses_the_device), API_TEST(an_endless_dispatch_is_named),
+         API_TEST(an_endless_vertex_shader_is_named), API_TEST(an_endless_fragment_shader_is_named),
          API_TEST(time_between_submissions_does_not_count))

@@ -15,6 +15,7 @@ struct kernel_thread {
     struct tier_thread *tier;
     struct kernel_recent *recent;           /* routines that this thread has looked up */
     struct kernel_block_cache *block_cache; /* decoded compressed blocks; from malloc, at first need */
+    const struct kernel_program *stopped;   /* what it was running when it first found the stop flag set */
     bool failed;                            /* memory ran out, so some work was not done */
 };
 

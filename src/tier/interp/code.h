@@ -44,6 +44,7 @@ enum interp_form {
     X(shuffle_any)    \
     X(load_uniform_32) /* at a + b + imm, if c */ \
     X(load_uniform_64) \
+    X(load_volatile_32) \
     X(load_uniform)   /* of `bits` */ \
     X(store_uniform)  /* d is the value */ \
     X(load)           /* access number imm */ \

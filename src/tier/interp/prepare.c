@@ -209,6 +209,8 @@ static uint16_t uniform_access_code(const struct ir_step *step)
         return INTERP_store_uniform;
     if (step->bits < 32)
         return INTERP_load_uniform;
+    if (step->bits == 32 && step->flags & IR_ACCESS_VOLATILE)
+        return INTERP_load_volatile_32;
     return step->bits == 32 ? INTERP_load_uniform_32 : INTERP_load_uniform_64;
 }
 

@@ -126,6 +126,12 @@ static ALWAYS_INLINE uint64_t load_uniform(const struct interp_instruction *at, 
     return value;
 }
 
+/* The stop flag is such a word, and another thread sets it while shaders run. */
+static ALWAYS_INLINE uint32_t load_volatile_32(const struct interp_instruction *at, uint8_t *registers)
+{
+    return UNIFORM(c) ? __atomic_load_n((const uint32_t *)uniform_address(at, registers), __ATOMIC_RELAXED) : 0;
+}
+
 static ALWAYS_INLINE void varying_32(enum ir_op op, const struct interp_instruction *at, uint8_t *registers)
 {
     if (lacks_vector_form(op))
@@ -210,6 +216,7 @@ uint32_t CPU_VARIANT(interp_run)(const struct interp_program *program, uint8_t *
     HANDLER(shuffle_any,     shuffle_any(at, registers); CALLED_OUT)
     HANDLER(load_uniform_32, UNIFORM(d) = load_uniform(at, registers, 32))
     HANDLER(load_uniform_64, UNIFORM(d) = load_uniform(at, registers, 64))
+    HANDLER(load_volatile_32, UNIFORM(d) = load_volatile_32(at, registers))
     HANDLER(load_uniform,    UNIFORM(d) = load_uniform(at, registers, at->bits))
     HANDLER(store_uniform,   if (UNIFORM(c)) copy_element(uniform_address(at, registers), &UNIFORM(d), at->bits))
     HANDLER(load,            CPU_VARIANT(interp_load)(&program->accesses[at->imm], registers); CALLED_OUT)
