@@ -1,8 +1,9 @@
 # Only weak references lead to the entry points of extensions, so their libraries are linked whole.
+icd_needs = [wsi_dep.as_link_whole(), vk_dep.as_link_whole()]
 icd = shared_library(
   'vulkan_scoria',
   'icd.c',
-  dependencies: [wsi_dep.as_link_whole(), vk_dep.as_link_whole()],
+  dependencies: icd_needs,
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-Bsymbolic'],
   link_depends: 'exports.map',
   install: true,
@@ -10,10 +11,11 @@ icd = shared_library(
 
 api_version = '1.3.' + cc.get_define('VK_HEADER_VERSION', prefix: '#include <vulkan/vulkan_core.h>', dependencies: vulkan_headers)
 
+manifest_values = {'library_path': './libvulkan_scoria.so', 'api_version': api_version}
 icd_manifest = configure_file(
   input: 'scoria_icd.json.in',
   output: 'scoria_icd.json',
-  configuration: {'library_path': './libvulkan_scoria.so', 'api_version': api_version},
+  configuration: manifest_values,
 )
 
 # The installed manifest names the driver by a path from its own folder, so that the installed tree may be moved.

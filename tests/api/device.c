@@ -1,7 +1,7 @@
 /* The instance, the physical device, the device, and what all objects share. */
 #include "harness.h"
+#include "process.h"
 
-#include <dirent.h>
 #include <stdlib.h>
 
 #include "process.h"
@@ -117,24 +117,12 @@ static void extension_commands_exist_only_when_enabled(void **state)
     assert_null(vkGetDeviceProcAddr(gpu->device, "vkGetCalibratedTimestampsKHR"));
 }
 
-static int count_threads(void)
-{
-    DIR *tasks = opendir("/proc/self/task");
-    int count = 0;
-
-    assert_non_null(tasks);
-    for (const struct dirent *task; (task = readdir(tasks));)
-        count += task->d_name[0] != '.';
-    closedir(tasks);
-    return count;
-}
-
 static void creating_a_device_starts_no_thread(void **state)
 {
-    int before = count_threads();
+    uint32_t before = process_threads();
 
     test_gpu_unvalidated(NULL);
-    assert_int_equal(count_threads(), before);
+    assert_int_equal(process_threads(), before);
 }
 
 static VkPrivateDataSlot create_slot(const struct gpu *gpu)

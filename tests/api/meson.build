@@ -28,7 +28,14 @@ api_tests = [
   'wsi/frames',
   'wsi/headless',
   'views',
+  'growth',
+  'host',
+  'reference',
+  'wild_values',
 ]
+
+# These rows run once more, with every shader compiled.
+compiled_api_tests = ['device_loss', 'growth', 'wild_values']
 
 driver_manifest = meson.project_build_root() / 'icd' / 'scoria_icd.json'
 harness_dep = declare_dependency(
@@ -36,6 +43,8 @@ harness_dep = declare_dependency(
     'harness',
     'harness.c',
     'process.c',
+    'scenes.c',
+    embed_shaders.process('scenes.c'),
     c_args: '-DDRIVER_MANIFEST="@0@"'.format(driver_manifest),
     dependencies: [client_dep, cmocka, threads],
   ),
@@ -76,4 +85,9 @@ foreach name : api_tests
     dependencies: [harness_dep, api_needs.get(name, [])],
   )
   test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 600)
+  if name in compiled_api_tests
+    settings = {'VK_DRIVER_FILES': driver_manifest, 'SCORIA_JIT': 'always'}
+    test('api/' + name + ' compiled', program, suite: 'api', env: settings, timeout: 600)
+  endif
 endforeach
+subdir('shortage')

@@ -1,6 +1,7 @@
-/* Starts, hears and stops child processes. */
+/* Looks into this process, and starts, hears and stops its children. */
 #include "process.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -13,6 +14,28 @@
 #include "harness.h"
 
 #define CANNOT_RUN_STATUS 127
+
+static uint32_t count_entries(const char *path)
+{
+    DIR *folder = opendir(path);
+    uint32_t count = 0;
+
+    assert_non_null(folder);
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        count += entry->d_name[0] != '.';
+    closedir(folder);
+    return count;
+}
+
+uint32_t process_threads(void)
+{
+    return count_entries("/proc/self/task");
+}
+
+uint32_t process_open_files(void)
+{
+    return count_entries("/proc/self/fd");
+}
 
 pid_t process_start(const char *const *arguments, const char *const *settings, int output_fd, int error_fd)
 {

@@ -1,7 +1,12 @@
-/* Other programs that a test runs: clients of the driver, and servers for it. None outlives the test program. */
+/* What this process holds, and other programs that a test runs: clients of the driver, and servers for it. None
+ * outlives the test program. */
 #pragma once
 
+#include <stdint.h>
 #include <sys/types.h>
+
+uint32_t process_threads(void);
+uint32_t process_open_files(void);
 
 /* Starts a program from the PATH, with `settings` (NAME=value; may be NULL) added to its environment. Both lists are
  * GPU_NAMES(...). The files become its stdout and stderr. */

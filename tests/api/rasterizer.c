@@ -223,6 +223,38 @@ static void clipped_fan_covers_every_sample_once(void **state)
         assert_near(scene.pixels[i / WIDTH][i % WIDTH][0], 1, 0);
 }
 
+/* Corners lie on sixteenths of a pixel, so many edges run through samples. No cell is bent enough to fold over. */
+static void random_meshes_cover_every_sample_once(void **state)
+{
+    static struct vertex corners[40][40], vertices[39 * 39 * 6];
+
+    for (int cell = 5; cell < 100; cell += cell / 2) {
+        int columns = WIDTH / cell + 3, rows = HEIGHT / cell + 3, reach = cell * 3;
+        uint32_t count = 0;
+
+        begin_scene(&flat_frag, false, cell % 2 ? VK_SAMPLE_COUNT_4_BIT : VK_SAMPLE_COUNT_1_BIT);
+        blend_onto(VK_BLEND_FACTOR_ONE);
+        seed = cell;
+        for (int i = 0; i < (columns + 1) * (rows + 1); i++) {
+            int column = i % (columns + 1), row = i / (columns + 1);
+            int x = (column - 1) * cell * 16 + rand_r(&seed) % (2 * reach) - reach;
+            int y = (row - 1) * cell * 16 + rand_r(&seed) % (2 * reach) - reach;
+
+            corners[row][column] = at_pixel((float)x / 16, (float)y / 16, 0.5F, 1, 1);
+        }
+        for (int i = 0; i < columns * rows; i++) {
+            static const int halves[2][6] = {{0, 1, 2, 1, 2, 3}, {0, 1, 3, 0, 2, 3}};
+            const int *half = halves[rand_r(&seed) % 2];
+
+            for (int k = 0; k < 6; k++)
+                vertices[count++] = corners[i / columns + half[k] / 2][i % columns + half[k] % 2];
+        }
+        draw_scene(vertices, count);
+        for (int i = 0; i < WIDTH * HEIGHT; i++)
+            assert_near(scene.pixels[i / WIDTH][i % WIDTH][0], 1, 0);
+    }
+}
+
 /* glsl both.frag
 layout(location = 0) in vec4 smooth_value;
 layout(location = 1) noperspective in vec4 linear_value;
@@ -370,7 +402,8 @@ static void wide_line_stays_within_the_viewport(void **state)
 API_MAIN(API_TEST(layer_out_of_range_is_the_first), API_TEST(wide_line_stays_within_the_viewport),
          API_TEST(depth_and_blending_follow_the_order_of_primitives),
          API_TEST(order_holds_in_a_draw_too_large_for_one_scene), API_TEST(discarded_fragments_write_no_depth),
-         API_TEST(clipped_fan_covers_every_sample_once), API_TEST(interpolation_survives_clipping_at_the_near_plane),
+         API_TEST(clipped_fan_covers_every_sample_once), API_TEST(random_meshes_cover_every_sample_once),
+         API_TEST(interpolation_survives_clipping_at_the_near_plane),
          API_TEST(triangles_with_positions_that_are_not_finite_draw_nothing),
          API_TEST(large_point_is_a_square_with_its_own_coordinates),
          API_TEST(wide_line_is_a_rectangle_interpolated_along_its_length),

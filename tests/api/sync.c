@@ -1,9 +1,9 @@
 /* Fences, semaphores, events, and the order of submissions. */
-#include <dirent.h>
 #include <pthread.h>
 #include <time.h>
 
 #include "harness.h"
+#include "process.h"
 
 #define MS 1000000ULL
 #define LONG_NS (20000 * MS)
@@ -234,29 +234,17 @@ static void commands_wait_for_an_event_that_the_host_sets_later(void **state)
     assert_int_equal(*(uint32_t *)buffer.data, 5);
 }
 
-static uint32_t count_threads(void)
-{
-    DIR *tasks = opendir("/proc/self/task");
-    uint32_t count = 0;
-
-    assert_non_null(tasks);
-    for (const struct dirent *task; (task = readdir(tasks));)
-        count += task->d_name[0] != '.';
-    closedir(tasks);
-    return count;
-}
-
 static void a_small_submission_is_done_on_return_and_starts_no_thread(void **state)
 {
     struct gpu *gpu = test_gpu_unvalidated(NULL);
     struct gpu_buffer buffer = gpu_buffer(gpu, 4, NULL);
     VkFence fence = fence_with(gpu, 0);
-    uint32_t threads = count_threads();
+    uint32_t threads = process_threads();
 
     submit(gpu, NULL, 0, fill(gpu, &buffer, 3), NULL, 0, fence);
     assert_result(vkGetFenceStatus(gpu->device, fence), VK_SUCCESS);
     assert_int_equal(*(uint32_t *)buffer.data, 3);
-    assert_true(count_threads() <= threads);
+    assert_true(process_threads() <= threads);
 }
 
 API_MAIN(API_TEST(a_fence_is_signalled_by_an_empty_submission_and_reset),

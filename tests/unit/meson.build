@@ -43,6 +43,18 @@ unit_tests = {
 foreach name, layer : unit_tests
   program = executable(name.underscorify(), name + '.c', dependencies: [layer, cmocka])
   test(name, program, suite: 'unit', timeout: 300)
+  foreach isa : name == 'ir/random' ? instruction_sets.keys() : []
+    foreach jit, seed_count : {'off': '1000', 'always': '30'}
+      test(
+        '@0@ @1@ jit-@2@'.format(name, isa, jit),
+        program,
+        args: ['10000', seed_count],
+        env: {'SCORIA_CPU': isa, 'SCORIA_JIT': jit},
+        suite: 'unit',
+        timeout: 300,
+      )
+    endforeach
+  endforeach
 endforeach
 
 # A program with the tiers linked into it looks for the JIT module in its own folder.

@@ -1,6 +1,7 @@
-/* Random functions give what the reference evaluator gives, optimised or not.
+/* Random functions give what the reference evaluator gives, optimised or not, in each tier and instruction set.
  *
- * With arguments FIRST_SEED and COUNT it runs other seeds, and with a count of 1 it prints the programs. */
+ * With arguments FIRST_SEED and COUNT it runs other seeds, and with a count of 1 it prints the programs. SCORIA_JIT and
+ * SCORIA_CPU choose what runs them. */
 #include <stdlib.h>
 
 #include "runner.h"

@@ -1,0 +1,85 @@
+/* The bytes of the reference scenes, which change only on purpose, and memory checkers' view of drawing them.
+ *
+ * Other tests prove results right. These hashes only show a change: after a deliberate one, store the new values.
+ * `reference --print` draws the scenes and prints their hashes, with no validation layer. */
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "harness.h"
+#include "process.h"
+#include "scenes.h"
+
+static const char stored_hashes[] = "compute 19639d1856dca24e\n"
+                                    "textured ac7942ce58c716dc\n"
+                                    "stages 81a18aacc7ae6e48\n";
+
+static char own_path[PATH_MAX];
+
+static int print_hashes(void)
+{
+    struct gpu gpu;
+
+    gpu_init(&gpu, NULL);
+    for (enum scene_kind kind = 0; kind < SCENE_KIND_COUNT; kind++)
+        printf("%s %016" PRIx64 "\n", scene_name(kind), scene_hash(&gpu, kind));
+    gpu_finish(&gpu);
+    return EXIT_SUCCESS;
+}
+
+static void scenes_are_valid(void **state)
+{
+    for (enum scene_kind kind = 0; kind < SCENE_KIND_COUNT; kind++)
+        scene_hash(test_gpu(NULL), kind);
+}
+
+static void scenes_have_their_stored_hashes_in_both_tiers(void **state)
+{
+    assert_string_equal(process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=off")), stored_hashes);
+    assert_string_equal(process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=always")), stored_hashes);
+}
+
+/* A build with a sanitizer of its own admits no second checker. */
+static bool is_sanitized(void)
+{
+    return dlsym(RTLD_DEFAULT, "__sanitizer_print_stack_trace");
+}
+
+static void valgrind_finds_nothing(void **state)
+{
+    if (is_sanitized())
+        skip();
+    assert_string_equal(
+        process_output(GPU_NAMES("valgrind", "-q", "--error-exitcode=1", "--leak-check=full", own_path, "--print"),
+                       GPU_NAMES("SCORIA_JIT=off")),
+        stored_hashes);
+}
+
+static void leak_sanitizer_finds_nothing_in_either_tier(void **state)
+{
+    static const char *const tiers[] = {"SCORIA_JIT=off", "SCORIA_JIT=always"};
+
+    if (is_sanitized())
+        skip();
+    for (size_t i = 0; i < ARRAY_LENGTH(tiers); i++)
+        assert_string_equal(
+            process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("LD_PRELOAD=liblsan.so.0", tiers[i])),
+            stored_hashes);
+}
+
+int main(int argc, char **argv)
+{
+    const struct CMUnitTest tests[] = {
+        API_TEST(scenes_are_valid),
+        API_TEST(scenes_have_their_stored_hashes_in_both_tiers),
+        API_TEST(valgrind_finds_nothing),
+        API_TEST(leak_sanitizer_finds_nothing_in_either_tier),
+    };
+
+    if (argc > 1 && strcmp(argv[1], "--print") == 0)
+        return print_hashes();
+    test_start(argc > 1 ? argv[1] : NULL);
+    return !realpath("/proc/self/exe", own_path) || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+}

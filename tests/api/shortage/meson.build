@@ -1,0 +1,27 @@
+# A copy of the driver whose requests to the system go through supply.c.
+supply_arguments = []
+foreach function : [
+  'aligned_alloc', 'calloc', 'free', 'malloc', 'posix_memalign', 'realloc', 'strdup',
+  'memfd_create', 'mmap64', 'munmap', 'pthread_create',
+]
+  supply_arguments += '-Wl,--wrap=' + function
+endforeach
+supply = shared_library('supply', 'supply.c', include_directories: include, dependencies: threads)
+supply_dep = declare_dependency(link_with: supply, link_args: supply_arguments)
+
+shared_module('vulkan_scoria', objects: icd.extract_all_objects(recursive: false), dependencies: [icd_needs, supply_dep])
+if jit_enabled
+  shared_module('scoria_jit', dependencies: [jit_dep, supply_dep])
+endif
+configure_file(input: '../../../icd/scoria_icd.json.in', output: 'scoria_icd.json', configuration: manifest_values)
+
+shortage = executable(
+  'shortage',
+  'objects.c',
+  'shortage.c',
+  c_args: '-DSUPPLIED_MANIFEST="@0@"'.format(meson.current_build_dir() / 'scoria_icd.json'),
+  dependencies: harness_dep,
+  link_with: supply,
+)
+test('api/shortage', shortage, suite: 'api', timeout: 600)
+test('api/shortage compiled', shortage, args: 'a_dispatch_*', env: {'SCORIA_JIT': 'always'}, suite: 'api', timeout: 600)
