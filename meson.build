@@ -45,6 +45,9 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
+# What scripts/run builds: all but the tests.
+products = []
+
 subdir('src')
 subdir('icd')
 
@@ -66,3 +69,5 @@ if cmocka.found() and glslang.found() and libpng.found()
   subdir('bench')
   subdir('tests')
 endif
+
+alias_target('products', products)

@@ -22,4 +22,4 @@ foreach name : bench_cases
   bench_sources += ['cases' / name + '.c', embed_shaders.process('cases' / name + '.c')]
 endforeach
 
-executable('bench', 'inputs.c', 'main.c', bench_sources, dependencies: scene_dep)
+products += executable('bench', 'inputs.c', 'main.c', bench_sources, dependencies: scene_dep)

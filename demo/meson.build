@@ -16,3 +16,4 @@ scene_dep = declare_dependency(
 )
 
 demo = executable('demo', 'main.c', dependencies: scene_dep)
+products += demo

@@ -8,6 +8,7 @@ icd = shared_library(
   link_depends: 'exports.map',
   install: true,
 )
+products += icd
 
 api_version = '1.3.' + cc.get_define('VK_HEADER_VERSION', prefix: '#include <vulkan/vulkan_core.h>', dependencies: vulkan_headers)
 
@@ -39,7 +40,7 @@ install_data(installed_manifest, install_dir: manifest_folder, rename: 'scoria_i
 
 spirv_tools = dependency('SPIRV-Tools', required: get_option('validator'))
 if spirv_tools.found()
-  shared_module(
+  products += shared_module(
     'scoria_validator',
     validator_sources,
     dependencies: [spirv_tools, libm, cc.find_library('stdc++')],
@@ -50,4 +51,5 @@ endif
 
 if jit_enabled
   jit_module = shared_module('scoria_jit', dependencies: [jit_dep], install: true)
+  products += jit_module
 endif

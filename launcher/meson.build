@@ -34,4 +34,4 @@ launcher_sources = files(
   'report_files.c',
 )
 
-executable('scoria-run', launcher_sources, manual[0], c_args: launcher_arguments, dependencies: base_dep, install: true)
+products += executable('scoria-run', launcher_sources, manual[0], c_args: launcher_arguments, dependencies: base_dep, install: true)

@@ -4,7 +4,7 @@ if jit_enabled
   jit_mend = f'Install LLVM @llvm_major@ (on Debian, libllvm@llvm_major@), or mend the cause above.'
 endif
 
-executable(
+products += executable(
   'scoria-check',
   'main.c',
   embed_shaders.process('main.c'),
