@@ -63,10 +63,10 @@ static struct ir_value *times_sign_of(struct ir_builder *b, struct ir_value *val
     return ir_ixor(b, value, ir_iand_imm(b, x, SIGN_BIT));
 }
 
-/* 2^(x * scale + shift). The power of two is applied in two halves, so denormals and overflow need no special case. */
-static struct ir_value *exponential(struct ir_builder *b, struct ir_value *x, double scale, int shift)
+/* 2^(x * scale). The power of two is applied in two halves, so denormals and overflow need no special case. */
+static struct ir_value *exponential(struct ir_builder *b, struct ir_value *x, double scale)
 {
-    double rounder = ROUNDER + 2 * EXPONENT_BIAS + shift;
+    double rounder = ROUNDER + 2 * EXPONENT_BIAS;
 
     x = clamp_keeping_nan(b, x, -160 / scale, 140 / scale);
 
@@ -81,12 +81,12 @@ static struct ir_value *exponential(struct ir_builder *b, struct ir_value *x, do
 
 static struct ir_value *build_exp2(struct ir_builder *b, struct ir_value *x)
 {
-    return exponential(b, x, 1, 0);
+    return exponential(b, x, 1);
 }
 
 static struct ir_value *build_exp(struct ir_builder *b, struct ir_value *x)
 {
-    return exponential(b, x, 1 / LN_2, 0);
+    return exponential(b, x, 1 / LN_2);
 }
 
 static struct ir_value *build_log2(struct ir_builder *b, struct ir_value *x)
@@ -212,10 +212,10 @@ static struct ir_value *build_atan2(struct ir_builder *b, struct ir_value *y, st
     return times_sign_of(b, ir_select(b, ir_ilt(b, x, ir_u32(b, 0)), opposite, angle), y);
 }
 
-/* (e^x + sign * e^-x) / 2 for x >= 0, halved before it can overflow. */
+/* (e^x + sign * e^-x) / 2 for x >= 0. Vulkan derives its precision from this formula, so it overflows with e^x. */
 static struct ir_value *hyperbolic(struct ir_builder *b, struct ir_value *x, double sign)
 {
-    struct ir_value *half = exponential(b, x, 1 / LN_2, -1);
+    struct ir_value *half = ir_fmul_imm(b, exponential(b, x, 1 / LN_2), 0.5);
 
     return ir_fadd(b, half, ir_fdiv(b, number(b, sign / 4), half));
 }
@@ -243,7 +243,7 @@ static struct ir_value *build_cosh(struct ir_builder *b, struct ir_value *x)
 
 static struct ir_value *build_tanh(struct ir_builder *b, struct ir_value *x)
 {
-    struct ir_value *sum = ir_fadd_imm(b, exponential(b, ir_fabs(b, x), 2 / LN_2, 0), 1);
+    struct ir_value *sum = ir_fadd_imm(b, exponential(b, ir_fabs(b, x), 2 / LN_2), 1);
     struct ir_value *far = ir_fadd_imm(b, ir_fdiv(b, number(b, -2), sum), 1);
 
     return odd_function(b, x, 0.5, ODD_POLYNOMIAL(b, tanh, x), far);

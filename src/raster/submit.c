@@ -69,13 +69,14 @@ static bool is_culled(const struct raster_state *state, bool back_facing)
     return state->cull_mode & (back_facing ? VK_CULL_MODE_BACK_BIT : VK_CULL_MODE_FRONT_BIT);
 }
 
-/* The "minimum resolvable difference" of the specification's "Depth Bias". */
+/* The "minimum resolvable difference" of the specification's "Depth Bias". Depth is computed in floats, whose rounding
+ * would swallow a single step of 24 bits. */
 static double depth_step(const struct format *format, const struct raster_vertex *const vertices[3])
 {
     if (!format)
         return 0;
     if (format->number != FORMAT_SFLOAT)
-        return 1.0 / ((1U << format->channels[0].size_bits) - 1);
+        return fmax(1.0 / ((1U << format->channels[0].size_bits) - 1), FLT_EPSILON);
 
     uint32_t exponent = 0;
 

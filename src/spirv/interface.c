@@ -40,7 +40,9 @@ static void lay_out_built_in(struct translator *t, struct layout *layout, const 
 static void lay_out_vector(struct translator *t, struct layout *layout, const struct type *type,
                            struct heritage heritage)
 {
-    REQUIRE(t, type->number, "an input or output does not consist of numbers");
+    bool is_address = type->kind == TYPE_POINTER && type->storage_class == SpvStorageClassPhysicalStorageBuffer;
+
+    REQUIRE(t, type->number || is_address, "an input or output does not consist of numbers or addresses");
 
     const struct type *scalar = type->kind == TYPE_VECTOR ? type->element : type;
     uint32_t word = MIN(layout->location, SPIRV_MAX_LOCATIONS) * WORDS_PER_LOCATION + MIN(heritage.component, 3);

@@ -152,7 +152,66 @@ static void shader_sees_the_depth_from_before_its_own_write(void **state)
     assert_near(written, 0, 0);
 }
 
-API_MAIN(API_TEST(srgb_attribute_is_not_decoded), API_TEST(unorm_blend_clamps_its_source_and_its_result),
+/* glsl sloped.vert
+#extension GL_EXT_buffer_reference : require
+layout(buffer_reference) buffer Value { float value; };
+layout(push_constant) uniform Push { Value pushed; };
+layout(location = 0) flat out Value address;
+
+void main()
+{
+    vec2 corner = vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1);
+
+    gl_Position = vec4(corner * 4 - 1, 0.3 + corner.x * 0.4, 1);
+    address = pushed;
+}
+*/
+/* glsl addressed.frag
+#extension GL_EXT_buffer_reference : require
+layout(buffer_reference) buffer Value { float value; };
+layout(location = 0) flat in Value address;
+layout(location = 0) out float color;
+
+void main()
+{
+    color = address.value;
+}
+*/
+static void one_unit_of_bias_wins_at_24_bits_and_an_address_passes_between_stages(void **state)
+{
+    static float pixels[256 * 256];
+    struct gpu *gpu = test_gpu_unvalidated(NULL);
+    struct gpu_buffer values = gpu_buffer(gpu, 8, (float[]){1, 2});
+    struct gpu_image target = gpu_image_2d(gpu, VK_FORMAT_R32_SFLOAT, 256, 256);
+    struct gpu_image depth = gpu_image_2d(gpu, VK_FORMAT_X8_D24_UNORM_PACK32, 256, 256);
+    struct gpu_pass pass = {.colors = {&target}, .depth_stencil = &depth};
+    VkDeviceAddress address = vkGetBufferDeviceAddress(
+        gpu->device, &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, values.handle});
+    struct gpu_graphics graphics;
+
+    gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, NULL, 0), &pass, &sloped_vert, &addressed_frag);
+    gpu_graphics_add_dynamic(&graphics, VK_DYNAMIC_STATE_DEPTH_BIAS);
+    graphics.raster.depthBiasEnable = VK_TRUE;
+
+    struct gpu_pipeline pipeline = gpu_graphics_pipeline(gpu, &graphics);
+    VkCommandBuffer commands = gpu_begin(gpu);
+
+    gpu_begin_pass(commands, &pass);
+    gpu_bind(commands, &pipeline, VK_NULL_HANDLE);
+    for (int i = 0; i < 2; i++, address += sizeof(float)) {
+        vkCmdSetDepthBias(commands, (float)-i, 0, 0);
+        gpu_push(commands, &pipeline, &address, sizeof(address));
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
+    vkCmdEndRendering(commands);
+    gpu_run(gpu, commands);
+    gpu_image_read(gpu, &target, 0, pixels, sizeof(pixels));
+    for (size_t i = 0; i < ARRAY_LENGTH(pixels); i++)
+        assert_near(pixels[i], 2, 0);
+}
+
+API_MAIN(API_TEST(one_unit_of_bias_wins_at_24_bits_and_an_address_passes_between_stages),
+         API_TEST(srgb_attribute_is_not_decoded), API_TEST(unorm_blend_clamps_its_source_and_its_result),
          API_TEST(one_minus_a_negative_snorm_value_exceeds_one),
          API_TEST(masked_channel_keeps_its_value_when_the_shared_exponent_changes),
          API_TEST(shader_sees_the_depth_from_before_its_own_write))

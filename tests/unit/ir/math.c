@@ -67,6 +67,17 @@ static double error_of(uint64_t result, double exact, bool absolute)
     return fabs(actual - exact) / ldexp(1, MAX(ilogb(exact), absolute ? 0 : -126) - 23);
 }
 
+/* Vulkan defines these two by e^x, so they overflow where that does. */
+static double inherited_sinh(double x)
+{
+    return exp(fabs(x)) < 0x1p128 ? sinh(x) : x * INFINITY;
+}
+
+static double inherited_cosh(double x)
+{
+    return exp(fabs(x)) < 0x1p128 ? cosh(x) : fabs(x) * INFINITY;
+}
+
 static const struct accuracy {
     const char *name;
     unary_builder *build;
@@ -91,8 +102,8 @@ static const struct accuracy {
     {"acos", ir_facos, acos, -1.01F, 1.01F, 4},
     {"atan", ir_fatan, atan, -INFINITY, INFINITY, 4},
     {"atan", ir_fatan, atan, -3, 3, 4},
-    {"sinh", ir_fsinh, sinh, -INFINITY, INFINITY, 3.5, 0.3},
-    {"cosh", ir_fcosh, cosh, -INFINITY, INFINITY, 3, 0.3},
+    {"sinh", ir_fsinh, inherited_sinh, -INFINITY, INFINITY, 3.5, 0.3},
+    {"cosh", ir_fcosh, inherited_cosh, -INFINITY, INFINITY, 3, 0.3},
     {"tanh", ir_ftanh, tanh, -INFINITY, INFINITY, 4},
     {"tanh", ir_ftanh, tanh, -3, 3, 4},
     {"asinh", ir_fasinh, asinh, -INFINITY, INFINITY, 6},
