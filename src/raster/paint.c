@@ -14,7 +14,8 @@ struct raster_painter {
     struct kernel_fragment_counts *counts;
     const struct raster_group *group; /* the run is set up for its draw, layer and viewport */
     struct raster_rect tile;
-    bool shades;
+    bool shades, stipples;
+    bool needs_w; /* some input is interpolated without perspective */
     uint32_t primitive_count;
     struct kernel_fragment_run run;
     struct raster_cover cover;
@@ -74,6 +75,8 @@ static void switch_to(struct raster_painter *painter, const struct raster_group 
         aim_at_layer(painter, group->layer);
     painter->group = group;
     painter->shades = kernel_fragments_shade(draw->fragments);
+    painter->stipples = setup->state.line_stipple;
+    painter->needs_w = setup->record->linear_end > setup->record->smooth_end;
     painter->cover.samples = setup->samples;
     painter->cover.sample_mask = setup->sample_mask;
     run->bound.resources = draw->resources;
@@ -129,7 +132,6 @@ static void set_up_weights(struct kernel_primitive *primitive, const struct rast
 
         inverse_w += weight * (vertices[i]->inverse_w - vertices[0]->inverse_w);
         memcpy(&primitive->weights[i - 1], &over_w, sizeof(over_w));
-        primitive->weights[i - 1].w = 1 / vertices[i]->inverse_w;
     }
     memcpy((uint8_t *)primitive + offsetof(struct kernel_primitive, inverse_w), &inverse_w, sizeof(inverse_w));
 }
@@ -146,6 +148,8 @@ static void add_primitive(struct raster_painter *painter, const struct raster_tr
     if (!painter->shades)
         return;
     set_up_weights(primitive, edges, (float)inverse_area, vertices);
+    for (uint32_t i = 0; painter->needs_w && i < 2; i++)
+        primitive->weights[i].w = 1 / vertices[i + 1]->inverse_w;
     primitive->id = triangle->id;
     memcpy(primitive->vertices, triangle->vertices, sizeof(triangle->vertices));
     primitive->provoking = triangle->provoking;
@@ -189,7 +193,7 @@ static void paint_triangle(struct raster_painter *painter, const struct raster_g
 
     if (end == start)
         return;
-    if (UNLIKELY(group->draw->setup->state.line_stipple))
+    if (UNLIKELY(painter->stipples))
         raster_stipple(group->draw->setup, vertices[0], tile, start, end);
     run->quad_count = (uint32_t)(end - run->quads);
     add_primitive(painter, triangle, vertices, group->back_facing >> slot & 1);
