@@ -28,6 +28,8 @@ bool ir_op_takes(enum ir_op op, uint32_t bits, uint32_t operand_bits)
         return bits < operand_bits && bits >= 8;
     case IR_OP_f2f:
         return MIN(bits, operand_bits) >= 16 && MAX(bits, operand_bits) == 2 * MIN(bits, operand_bits);
+    case IR_OP_umul_halves:
+        return bits == 32 && operand_bits == 32;
     case IR_OP_iand:
     case IR_OP_ior:
     case IR_OP_ixor:
@@ -112,6 +114,7 @@ static uint64_t evaluate_integer(enum ir_op op, uint32_t bits, uint64_t x, uint6
     case IR_OP_imul:        return x * y;
     case IR_OP_umul_high:   return (uint64_t)((unsigned __int128)x * y >> bits);
     case IR_OP_imul_high:   return (uint64_t)((__int128)sx * sy >> bits);
+    case IR_OP_umul_halves: return ((x >> 16) * (y >> 16) & 0xffff0000) | (x & 0xffff) * (y & 0xffff) >> 16;
     case IR_OP_udiv:        return y ? x / y : UINT64_MAX;
     case IR_OP_idiv:        return !y ? UINT64_MAX : sy == -1 ? -x : (uint64_t)(sx / sy);
     case IR_OP_urem:        return y ? x % y : x;

@@ -87,7 +87,7 @@ static struct ir_value *compare_with_constant(struct ir_builder *b, enum ir_op o
 static bool is_associative(enum ir_op op)
 {
     return (ir_op_infos[op].traits & (IR_TRAIT_COMMUTES | IR_TRAIT_FLOAT | IR_TRAIT_BOOL)) == IR_TRAIT_COMMUTES &&
-           op != IR_OP_umul_high && op != IR_OP_imul_high;
+           op != IR_OP_umul_high && op != IR_OP_imul_high && op != IR_OP_umul_halves;
 }
 
 static struct ir_value *integer_with_constant(struct ir_builder *b, enum ir_op op, struct ir_value *x,

@@ -22,6 +22,7 @@
 #define PI_LOW (PI - PI_HIGH)
 
 #define POLYNOMIAL(b, name, x) ir_fpolynomial(b, name##_coefficients, ARRAY_LENGTH(name##_coefficients), x)
+#define PAIRED_POLYNOMIAL(b, name, x) paired_polynomial(b, name##_coefficients, ARRAY_LENGTH(name##_coefficients), x)
 #define ODD_POLYNOMIAL(b, name, x) ir_fmul(b, POLYNOMIAL(b, name, ir_fmul(b, x, x)), x)
 
 static struct ir_value *number(struct ir_builder *b, double value)
@@ -35,6 +36,21 @@ struct ir_value *ir_fpolynomial(struct ir_builder *b, const float *coefficients,
 
     for (size_t i = count - 1; i-- > 0;)
         sum = ir_ffma(b, sum, x, ir_f32(b, coefficients[i]));
+    return sum;
+}
+
+/* Two terms at a time. That takes one more multiplication and half as many steps that wait for each other, and waiting
+ * is what a shader's chain of functions spends its time on. */
+static struct ir_value *paired_polynomial(struct ir_builder *b, const float *coefficients, size_t count,
+                                          struct ir_value *x)
+{
+    struct ir_value *square = ir_fmul(b, x, x), *sum = NULL;
+
+    for (size_t i = align_up(count, 2); i > 0; i -= 2) {
+        struct ir_value *pair = ir_fpolynomial(b, &coefficients[i - 2], MIN(i, count) - (i - 2), x);
+
+        sum = sum ? ir_ffma(b, sum, square, pair) : pair;
+    }
     return sum;
 }
 
@@ -72,7 +88,7 @@ static struct ir_value *exponential(struct ir_builder *b, struct ir_value *x, do
 
     struct ir_value *biased = linear(b, x, scale, rounder);
     struct ir_value *minus_whole = ir_fsub(b, number(b, rounder), biased);
-    struct ir_value *power = POLYNOMIAL(b, exp2, ir_ffma(b, x, number(b, scale), minus_whole));
+    struct ir_value *power = PAIRED_POLYNOMIAL(b, exp2, ir_ffma(b, x, number(b, scale), minus_whole));
     struct ir_value *half = ir_ushr_imm(b, biased, 1);
 
     power = ir_fmul(b, power, ir_ishl_imm(b, half, FRACTION_BITS));
@@ -107,7 +123,7 @@ static struct ir_value *build_log2(struct ir_builder *b, struct ir_value *x)
 
     struct ir_value *whole = ir_ffma(b, ir_i2f(b, exponent, 32), number(b, 0x1p-23), addend);
 
-    return ir_ffma(b, POLYNOMIAL(b, log2, rest), rest, whole);
+    return ir_ffma(b, PAIRED_POLYNOMIAL(b, log2, rest), rest, whole);
 }
 
 static struct ir_value *build_log(struct ir_builder *b, struct ir_value *x)
@@ -148,9 +164,11 @@ static struct ir_value *build_sin(struct ir_builder *b, struct ir_value *x)
 static struct ir_value *build_cos(struct ir_builder *b, struct ir_value *x)
 {
     struct angle angle = reduce_angle(b, x);
-    struct ir_value *cosine = POLYNOMIAL(b, cos, ir_fmul(b, angle.rest, angle.rest));
+    struct ir_value *square = ir_fmul(b, angle.rest, angle.rest);
 
-    return ir_ixor(b, clamp_keeping_nan(b, cosine, -1, 1), angle.sign);
+    /* Up to this bound the polynomial stays within [-1, 1]. */
+    square = ir_fmin(b, number(b, 4), square);
+    return ir_ixor(b, PAIRED_POLYNOMIAL(b, cos, square), angle.sign);
 }
 
 /* The cosine is taken as the complement's sine, which keeps its relative accuracy near the poles. */

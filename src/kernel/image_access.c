@@ -82,9 +82,9 @@ struct image_place image_locate(struct image_access *image, const struct image_l
     /* In this order, neighbouring texels share the most terms. */
     if (slice)
         place.offset_bytes = accumulate(b, place.offset_bytes, ir_imul(b, slice, level->slice_bytes));
+    place.offset_bytes = accumulate(b, place.offset_bytes, ir_imul_imm(b, x, image->format->block_bytes));
     if (y)
         place.offset_bytes = accumulate(b, place.offset_bytes, ir_imul(b, y, level->row_bytes));
-    place.offset_bytes = accumulate(b, place.offset_bytes, ir_imul_imm(b, x, image->format->block_bytes));
     return place;
 }
 

@@ -20,6 +20,7 @@ kernel_sources = files(
   'sample_cube.c',
   'sample_filter.c',
   'sample_lod.c',
+  'sample_packed.c',
   'sample_wrap.c',
   'shade.c',
   'tessellation.c',

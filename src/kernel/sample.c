@@ -2,7 +2,6 @@
 #include "sample.h"
 
 #include "scoria/ir/math.h"
-#include "scoria/kernel/view.h"
 
 static bool can_filter(const struct format *format)
 {
@@ -53,12 +52,14 @@ static struct sample_point point_at(const struct sampling *s, struct ir_value *c
     return point;
 }
 
-static struct ir_value *nearest_level(struct ir_builder *b, struct ir_value *level)
+static struct ir_value *nearest_level(struct ir_builder *b, const struct sample_lod *lod)
 {
-    return ir_f2i(b, ir_fceil(b, ir_fadd_imm(b, level, -0.5)), 32);
+    struct ir_value *lowered = ir_ffma(b, lod->steps, ir_f32(b, 1.0F / SAMPLE_LEVEL_STEPS), ir_f32(b, -0.5F));
+
+    return ir_f2i(b, ir_fceil(b, lowered), 32);
 }
 
-static struct sample_colour sample_levels(const struct sampling *s, struct ir_value *const coordinates[3],
+static struct sample_colour filter_levels(const struct sampling *s, struct ir_value *const coordinates[3],
                                           const struct sample_lod *lod)
 {
     struct ir_builder *b = s->b;
@@ -67,25 +68,41 @@ static struct sample_colour sample_levels(const struct sampling *s, struct ir_va
     if (s->key.first_level_only)
         return sample_filter(s, &point, NULL);
     if (!s->key.mip_linear)
-        return sample_filter(s, &point, nearest_level(b, lod->level));
+        return sample_filter(s, &point, nearest_level(b, lod));
 
     /* Rounding spares the second level where a mapping is 1:1 but for noise. */
-    struct ir_value *fixed = ir_f2i_round(b, ir_fmul_imm(b, lod->level, 1U << KERNEL_MIPMAP_BITS), 32);
-    struct ir_value *fraction = ir_iand_imm(b, fixed, (1U << KERNEL_MIPMAP_BITS) - 1);
+    struct ir_value *fixed = ir_f2i_round(b, lod->steps, 32);
+    struct ir_value *fraction = ir_iand_imm(b, fixed, SAMPLE_LEVEL_STEPS - 1);
     struct sample_colour finer = sample_filter(s, &point, ir_ushr_imm(b, fixed, KERNEL_MIPMAP_BITS));
     struct sample_colour_var result = sample_var_create(b, finer);
 
     sample_if_any(b, ir_ine_imm(b, fraction, 0));
     {
         /* Rounding up, unlike adding 1, stays within the view in the lanes that are off. */
-        struct ir_value *next =
-            ir_ushr_imm(b, ir_iadd_imm(b, fixed, (1U << KERNEL_MIPMAP_BITS) - 1), KERNEL_MIPMAP_BITS);
-        struct ir_value *weight = ir_fmul_imm(b, ir_i2f(b, fraction, 32), 1.0 / (1U << KERNEL_MIPMAP_BITS));
+        struct ir_value *next = ir_ushr_imm(b, ir_iadd_imm(b, fixed, SAMPLE_LEVEL_STEPS - 1), KERNEL_MIPMAP_BITS);
+        struct ir_value *weight =
+            s->packed ? sample_packed_weight(b, ir_imul_imm(b, fraction, SAMPLE_FIXED_ONE / SAMPLE_LEVEL_STEPS))
+                      : ir_fmul_imm(b, ir_i2f(b, fraction, 32), 1.0 / SAMPLE_LEVEL_STEPS);
 
         sample_var_store(b, result, sample_mix(s, finer, sample_filter(s, &point, next), weight));
     }
     ir_endif(b);
     return sample_var_load(b, result);
+}
+
+/* Gives scaled floats. */
+static struct sample_colour sample_levels(struct sampling s, struct ir_value *const coordinates[3],
+                                          const struct sample_lod *lod)
+{
+    s.packed = sample_can_pack(&s);
+
+    struct sample_colour colour = filter_levels(&s, coordinates, lod);
+
+    if (s.packed)
+        return sample_unpack(&s, colour);
+    if (sample_is_unscaled(&s))
+        kernel_texel_scale(s.b, s.image->plain, colour.channels);
+    return colour;
 }
 
 /* Takes samples at even steps along the footprint's major axis. A running mean keeps a flat colour exact. */
@@ -113,7 +130,7 @@ static struct sample_colour sample_anisotropic(const struct sampling *s, const s
         coordinates[axis] = ir_select(b, single, centre, ir_ffma(b, lod->major_axis[axis], along, centre));
     }
 
-    struct sample_colour colour = sample_levels(s, coordinates, lod);
+    struct sample_colour colour = sample_levels(*s, coordinates, lod);
 
     for (uint32_t c = 0; c < 4; c++)
         mean.channels[c] = colour.channels[c] ? ir_var_create(b, 32) : NULL;
@@ -141,10 +158,8 @@ static void sample(struct sampling *s, struct ir_value *results[4])
         s->nearest_lanes = s->key.min_linear ? lod.magnified : ir_inot(b, lod.magnified);
 
     struct sample_colour colour =
-        s->key.anisotropic ? sample_anisotropic(s, &lod) : sample_levels(s, s->op->coordinates, &lod);
+        s->key.anisotropic ? sample_anisotropic(s, &lod) : sample_levels(*s, s->op->coordinates, &lod);
 
-    if (sample_is_unscaled(s))
-        kernel_texel_scale(b, s->image->plain, colour.channels);
     for (uint32_t c = 0; c < 4; c++)
         results[c] = image_component(s->image, colour.channels, c);
 }
@@ -167,7 +182,8 @@ static void query_lod(const struct sampling *s, struct ir_value *results[4])
     const union sampler_key given = {.bits = s->image->source->sampler_key};
     struct sample_lod lod = sample_lod(s);
 
-    results[0] = given.mip_linear ? lod.level : ir_i2f(s->b, nearest_level(s->b, lod.level), 32);
+    results[0] = given.mip_linear ? ir_fmul_imm(s->b, lod.steps, 1.0 / SAMPLE_LEVEL_STEPS)
+                                  : ir_i2f(s->b, nearest_level(s->b, &lod), 32);
     results[1] = lod.unclamped;
 }
 

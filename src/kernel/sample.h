@@ -6,6 +6,7 @@
 #pragma once
 
 #include "image_access.h"
+#include "scoria/kernel/view.h"
 
 struct sampling {
     struct ir_builder *b;
@@ -16,6 +17,7 @@ struct sampling {
     struct ir_value *reference; /* clamped; NULL if depth is not compared */
     /* One bit: the lanes whose filter is NEAREST, where the others' is LINEAR. NULL if all have the same. */
     struct ir_value *nearest_lanes;
+    bool packed; /* colours and weights are as sample_packed.c describes them, not floats */
 };
 
 #define SAMPLER_FIELD(s, field) DESCRIPTOR_FIELD((s)->b, (s)->image->source->sampler, struct kernel_sampler, field)
@@ -85,10 +87,13 @@ static inline bool sample_is_implicit(const struct spirv_image_op *op)
 void sample_quad_gradients(struct ir_builder *b, const struct spirv_image_op *op, struct ir_value *ddx[3],
                            struct ir_value *ddy[3]);
 
+#define SAMPLE_LEVEL_STEPS (1U << KERNEL_MIPMAP_BITS)
+
 struct sample_lod {
     struct ir_value *unclamped; /* the specification's lambda' */
     struct ir_value *magnified; /* one bit */
-    struct ir_value *level;     /* the specification's d', from the view's first level: a float within the view */
+    /* The specification's d' times SAMPLE_LEVEL_STEPS, from the view's first level: a float within the view. */
+    struct ir_value *steps;
     /* Anisotropic only: how many samples to take, as a float, along which gradient. */
     struct ir_value *sample_count, *major_axis[3];
 };
@@ -113,11 +118,32 @@ struct sample_span sample_wrap(const struct sampling *s, VkSamplerAddressMode mo
 struct ir_value *sample_leaves_level(const struct sampling *s, struct ir_value *coordinate,
                                      struct ir_value *size_texels);
 
+/* ---- sample_packed.c */
+
+#define SAMPLE_FIXED_BITS 16
+#define SAMPLE_FIXED_ONE (1U << SAMPLE_FIXED_BITS)
+
+bool sample_can_pack(const struct sampling *s);
+struct sample_colour sample_pack(struct ir_builder *b, struct ir_value *texel);
+
+/* The fraction of a number in fixed point. */
+struct ir_value *sample_packed_weight(struct ir_builder *b, struct ir_value *fixed);
+struct ir_value *sample_packed_mix(struct ir_builder *b, struct ir_value *x, struct ir_value *y,
+                                   struct ir_value *weight);
+
+/* Gives scaled floats. */
+struct sample_colour sample_unpack(const struct sampling *s, struct sample_colour packed);
+
 /* ---- sample_filter.c */
 
 static inline bool sample_is_linear(const struct sampling *s)
 {
     return s->key.mag_linear || s->key.min_linear;
+}
+
+static inline bool sample_is_seamless(const struct sampling *s)
+{
+    return s->op->dim == SpvDimCube && !s->key.separate_faces;
 }
 
 /* Whether filtering gives channels that kernel_texel_scale has yet to scale. */

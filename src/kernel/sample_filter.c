@@ -1,7 +1,7 @@
 /* Reads the texels around a point in one level, and mixes them.
  *
- * Gathering texels costs more than all the arithmetic, so neighbours along x come in one load, and the rare lanes in
- * which they are apart load the second again behind a branch. Weights are floats: only the result is ever rounded. */
+ * Gathering texels costs more than all the arithmetic, so neighbours along x come in one load, but for the rare times
+ * that they are apart in some lane. */
 #include "sample.h"
 
 #include "scoria/ir/math.h"
@@ -54,6 +54,8 @@ static struct ir_value *mix_channel(const struct sampling *s, struct ir_value *x
     enum format_number number = s->image->plain->number;
     struct ir_value *mixed;
 
+    if (s->packed)
+        return sample_packed_mix(b, x, y, weight);
     if (s->key.reduction == VK_SAMPLER_REDUCTION_MODE_MIN)
         mixed = ir_fmin(b, x, y);
     else if (s->key.reduction == VK_SAMPLER_REDUCTION_MODE_MAX)
@@ -77,14 +79,9 @@ struct sample_colour sample_mix(const struct sampling *s, struct sample_colour f
 
 /* ---- One texel. */
 
-static bool is_seamless(const struct sampling *s)
-{
-    return s->op->dim == SpvDimCube && !s->key.separate_faces;
-}
-
 static VkSamplerAddressMode address_mode(const struct sampling *s, uint32_t axis)
 {
-    return is_seamless(s) ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : sampler_key_address_mode(s->key, axis);
+    return sample_is_seamless(s) ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : sampler_key_address_mode(s->key, axis);
 }
 
 bool sample_is_unscaled(const struct sampling *s)
@@ -148,6 +145,8 @@ static struct sample_colour convert(const struct sampling *s, const struct kerne
 {
     struct sample_colour colour;
 
+    if (s->packed)
+        return sample_pack(s->b, texel->elements[0]);
     image_unpack_unscaled(s->image, texel, colour.channels);
     if (!sample_is_unscaled(s))
         kernel_texel_scale(s->b, s->image->plain, colour.channels);
@@ -193,28 +192,56 @@ static struct ir_value *is_border(struct ir_builder *b, const struct sample_span
     return any;
 }
 
-/* Loads the odd texels again if, in some lane, they do not follow the even ones. */
-static void mend_pairs(const struct sampling *s, const struct sample_point *point, const struct image_level *level,
-                       const struct sample_span spans[3], struct kernel_texel texels[8])
+static uint32_t texel_count(const struct sampling *s)
+{
+    return sample_is_linear(s) ? 1U << s->axes : 1;
+}
+
+static void load_texels(const struct sampling *s, const struct image_place places[8], bool in_pairs,
+                        struct kernel_texel texels[8])
+{
+    for (uint32_t n = 0; n < texel_count(s); n += in_pairs ? 2 : 1) {
+        struct ir_access pair = {IMAGE_FIELD(s->image, base), places[n].offset_bytes, .flags = SAMPLED_ACCESS};
+
+        if (in_pairs)
+            kernel_texel_load_pair(s->b, s->image->format, pair, &texels[n]);
+        else
+            texels[n] = load_texel(s, places[n]);
+    }
+}
+
+static void locate_texels(const struct sampling *s, const struct sample_point *point, const struct image_level *level,
+                          const struct sample_span spans[3], struct image_place places[8])
+{
+    for (uint32_t n = 0; n < texel_count(s); n++)
+        places[n] = locate(s, point, level, spans, n);
+}
+
+/* Choosing before any load leaves the usual way the fewest values to keep in registers. */
+static void load_pairs_unless_apart(const struct sampling *s, const struct sample_point *point,
+                                    const struct image_level *level, const struct sample_span spans[3],
+                                    struct kernel_texel texels[8])
 {
     struct ir_builder *b = s->b;
     struct ir_var *vars[8][IR_MAX_ELEMENTS] = {0};
+    struct image_place places[8];
 
-    for (uint32_t n = 1; n < 1U << s->axes; n += 2) {
-        for (uint32_t i = 0; i < IR_MAX_ELEMENTS && texels[n].elements[i]; i++) {
-            vars[n][i] = ir_var_create(b, ir_bits(texels[n].elements[i]));
-            ir_var_store(b, vars[n][i], texels[n].elements[i]);
+    ir_if(b, ir_ieq_imm(b, ir_ballot(b, spans[0].apart), 0));
+    for (uint32_t way = 0; way < 2; way++) {
+        if (way)
+            ir_else(b);
+        locate_texels(s, point, level, spans, places);
+        load_texels(s, places, !way, texels);
+        for (uint32_t n = 0; n < texel_count(s); n++) {
+            for (uint32_t i = 0; i < IR_MAX_ELEMENTS && texels[n].elements[i]; i++) {
+                if (!way)
+                    vars[n][i] = ir_var_create(b, ir_bits(texels[n].elements[i]));
+                ir_var_store(b, vars[n][i], texels[n].elements[i]);
+            }
         }
     }
-    sample_if_any(b, spans[0].apart);
-    for (uint32_t n = 1; n < 1U << s->axes; n += 2) {
-        struct kernel_texel texel = load_texel(s, locate(s, point, level, spans, n));
-
-        for (uint32_t i = 0; i < IR_MAX_ELEMENTS && vars[n][i]; i++)
-            ir_var_store(b, vars[n][i], texel.elements[i]);
-    }
     ir_endif(b);
-    for (uint32_t n = 1; n < 1U << s->axes; n += 2) {
+    for (uint32_t n = 0; n < texel_count(s); n++) {
         for (uint32_t i = 0; i < IR_MAX_ELEMENTS && vars[n][i]; i++)
             texels[n].elements[i] = ir_var_load(b, vars[n][i]);
     }
@@ -224,25 +251,20 @@ static struct footprint read_footprint(const struct sampling *s, const struct sa
                                        const struct image_level *level)
 {
     const struct format *format = s->image->format;
-    uint32_t count = sample_is_linear(s) ? 1U << s->axes : 1;
-    bool in_pairs = count > 1 && !format->decode && kernel_texel_loads_pairs(format);
+    bool in_pairs = sample_is_linear(s) && !format->decode && kernel_texel_loads_pairs(format);
     struct footprint footprint = {0};
+    struct image_place places[8];
     struct kernel_texel texels[8];
 
     for (uint32_t axis = 0; axis < s->axes; axis++)
         footprint.spans[axis] = sample_wrap(s, address_mode(s, axis), axis, point->at[axis], level->size_texels[axis]);
-    for (uint32_t n = 0; n < count; n += in_pairs ? 2 : 1) {
-        struct image_place place = locate(s, point, level, footprint.spans, n);
-        struct ir_access pair = {IMAGE_FIELD(s->image, base), place.offset_bytes, .flags = SAMPLED_ACCESS};
-
-        if (in_pairs)
-            kernel_texel_load_pair(s->b, format, pair, &texels[n]);
-        else
-            texels[n] = load_texel(s, place);
+    if (in_pairs && footprint.spans[0].apart) {
+        load_pairs_unless_apart(s, point, level, footprint.spans, texels);
+    } else {
+        locate_texels(s, point, level, footprint.spans, places);
+        load_texels(s, places, in_pairs, texels);
     }
-    if (in_pairs && footprint.spans[0].apart)
-        mend_pairs(s, point, level, footprint.spans, texels);
-    for (uint32_t n = 0; n < count; n++)
+    for (uint32_t n = 0; n < texel_count(s); n++)
         footprint.texels[n] = convert(s, &texels[n], is_border(s->b, footprint.spans, n));
     return footprint;
 }
@@ -329,7 +351,7 @@ struct sample_colour sample_filter(const struct sampling *s, const struct sample
     struct image_level level = image_level(s->image, number);
     struct sample_colour colour = reduce(s, read_footprint(s, point, &level));
 
-    if (!is_seamless(s) || !sample_is_linear(s))
+    if (!sample_is_seamless(s) || !sample_is_linear(s))
         return colour;
 
     struct sample_colour_var result = sample_var_create(b, colour);

@@ -4,7 +4,6 @@
 #include "sample.h"
 
 #include "scoria/ir/math.h"
-#include "scoria/kernel/view.h"
 
 /* A footprint that is round but for rounding takes one sample, not two. */
 #define ANISOTROPY_SLACK (1.0 / 64)
@@ -84,14 +83,19 @@ static struct footprint footprint_of(const struct sampling *s)
     return footprint;
 }
 
-/* Within 0.0009, and exact for powers of two. A float's bits are its logarithm but for a bulge in each octave. */
-static struct ir_value *quick_log2(struct ir_builder *b, struct ir_value *x)
+/* bias + log2(x) / 2, in steps. Within 0.0005 levels, and exact for powers of two: a float's bits are its logarithm but
+ * for a bulge in each octave. Every texel load waits for this, so the two terms are worked out side by side. */
+static struct ir_value *steps_of(struct ir_builder *b, struct ir_value *x, struct ir_value *bias)
 {
-    static const float bulge[] = {0.42285717F, -0.582065F, 0.15920783F};
-    struct ir_value *rough = ir_ffma(b, ir_i2f(b, x, 32), ir_f32(b, 0x1p-23F), ir_f32(b, -127));
-    struct ir_value *fraction = ir_fsub(b, rough, ir_ffloor(b, rough));
+#define OCTAVE (SAMPLE_LEVEL_STEPS / 2.0F)
+    static const float bulge[] = {0.42285717F * OCTAVE * 0x1p-23F, -0.582065F * OCTAVE * 0x1p-46F,
+                                  0.15920783F * OCTAVE * 0x1p-69F};
+    struct ir_value *start = ir_ffma(b, bias, ir_f32(b, SAMPLE_LEVEL_STEPS), ir_f32(b, -127 * OCTAVE));
+    struct ir_value *rough = ir_ffma(b, ir_i2f(b, x, 32), ir_f32(b, OCTAVE * 0x1p-23F), start);
+    struct ir_value *mantissa = ir_i2f(b, ir_iand_imm(b, x, (1U << 23) - 1), 32);
+#undef OCTAVE
 
-    return ir_ffma(b, ir_fpolynomial(b, bulge, ARRAY_LENGTH(bulge), fraction), fraction, rough);
+    return ir_ffma(b, ir_fpolynomial(b, bulge, ARRAY_LENGTH(bulge), mantissa), mantissa, rough);
 }
 
 /* Returns the square of the scale factor that chooses the level. */
@@ -130,10 +134,11 @@ struct sample_lod sample_lod(const struct sampling *s)
     if (op->bias)
         bias = ir_fadd(b, bias, op->bias);
     bias = ir_fclamp(b, bias, ir_f32(b, -KERNEL_MAX_LOD_BIAS), ir_f32(b, KERNEL_MAX_LOD_BIAS));
-    if (op->lod)
-        lod.unclamped = ir_fadd(b, op->lod, bias);
-    else
-        lod.unclamped = ir_ffma(b, quick_log2(b, scale_squared(s, &lod)), ir_f32(b, 0.5F), bias);
+
+    struct ir_value *steps = op->lod ? ir_fmul_imm(b, ir_fadd(b, op->lod, bias), SAMPLE_LEVEL_STEPS)
+                                     : steps_of(b, scale_squared(s, &lod), bias);
+
+    lod.unclamped = ir_fmul_imm(b, steps, 1.0 / SAMPLE_LEVEL_STEPS);
     if (op->min_lod)
         low = ir_fmax(b, op->min_lod, low);
     lod.magnified = ir_fle(b, ir_fclamp(b, lod.unclamped, low, high), zero);
@@ -142,6 +147,8 @@ struct sample_lod sample_lod(const struct sampling *s)
     struct ir_value *first = s->image->key.has_min_lod ? IMAGE_FIELD(s->image, min_lod) : zero;
     struct ir_value *last = ir_fadd_imm(b, ir_i2f(b, IMAGE_FIELD(s->image, level_count), 32), -1);
 
-    lod.level = ir_fclamp(b, lod.unclamped, ir_fclamp(b, low, first, last), ir_fclamp(b, high, first, last));
+    low = ir_fmul_imm(b, ir_fclamp(b, low, first, last), SAMPLE_LEVEL_STEPS);
+    high = ir_fmul_imm(b, ir_fclamp(b, high, first, last), SAMPLE_LEVEL_STEPS);
+    lod.steps = ir_fclamp(b, steps, low, high);
     return lod;
 }

@@ -5,7 +5,6 @@
 #include "sample.h"
 
 #include "scoria/ir/math.h"
-#include "scoria/kernel/view.h"
 
 struct extent {
     struct ir_value *size, *last; /* floats */
@@ -45,24 +44,46 @@ static struct ir_value *position_of(const struct sampling *s, struct ir_value *c
     return position;
 }
 
+/* The same times SAMPLE_FIXED_ONE, for a packed filter. */
+static struct ir_value *fixed_position_of(const struct sampling *s, struct ir_value *coordinate,
+                                          const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+
+    if (s->nearest_lanes || s->key.unnormalised)
+        return ir_fmul_imm(b, position_of(s, coordinate, extent), SAMPLE_FIXED_ONE);
+    return ir_ffma(b, ir_fmul_imm(b, coordinate, SAMPLE_FIXED_ONE), extent->size, ir_f32(b, SAMPLE_FIXED_ONE / -2.0F));
+}
+
+/* The first index, not yet within the level, and the weight. */
+static struct sample_span split_fixed(struct ir_builder *b, struct ir_value *position)
+{
+    struct ir_value *fixed = ir_f2i_round(b, position, 32);
+
+    return (struct sample_span){{ir_ushr_imm(b, fixed, SAMPLE_FIXED_BITS)}, .weight = sample_packed_weight(b, fixed)};
+}
+
 static struct sample_span repeat_coordinate(const struct sampling *s, struct ir_value *coordinate,
                                             const struct extent *extent)
 {
     struct ir_builder *b = s->b;
     struct ir_value *fraction = ir_fsub(b, coordinate, ir_ffloor(b, coordinate));
+    struct sample_span span;
 
     if (!sample_is_linear(s))
         return (struct sample_span){.index = {to_index(b, position_of(s, fraction, extent), extent)}};
+    if (s->packed) {
+        span = split_fixed(b, fixed_position_of(s, fraction, extent));
+    } else {
+        struct ir_value *position = position_of(s, ir_fmax(b, fraction, ir_f32(b, 0)), extent);
+        struct ir_value *floor = ir_ffloor(b, position);
 
-    struct ir_value *position = position_of(s, ir_fmax(b, fraction, ir_f32(b, 0)), extent);
-    struct ir_value *floor = ir_ffloor(b, position), *first = to_index(b, floor, extent);
-    struct ir_value *wraps = ir_ieq(b, first, extent->last_index);
-
-    return (struct sample_span){
-        .index = {first, ir_select(b, wraps, ir_u32(b, 0), ir_iadd_imm(b, first, 1))},
-        .weight = ir_fsub(b, position, floor),
-        .apart = wraps,
-    };
+        span = (struct sample_span){{ir_f2i(b, floor, 32)}, .weight = ir_fsub(b, position, floor)};
+    }
+    span.index[0] = ir_umin(b, span.index[0], extent->last_index);
+    span.apart = ir_ieq(b, span.index[0], extent->last_index);
+    span.index[1] = ir_select(b, span.apart, ir_u32(b, 0), ir_iadd_imm(b, span.index[0], 1));
+    return span;
 }
 
 /* At the last texel the weight is 0, so what follows it in memory does not matter. */
@@ -70,13 +91,20 @@ static struct sample_span clamp_coordinate(const struct sampling *s, struct ir_v
                                            const struct extent *extent)
 {
     struct ir_builder *b = s->b;
-    struct ir_value *position = ir_fclamp(b, position_of(s, coordinate, extent), ir_f32(b, 0), extent->last);
-    struct ir_value *first = ir_f2i(b, position, 32);
+    struct ir_value *zero = ir_f32(b, 0);
+    struct sample_span span;
 
-    return (struct sample_span){
-        .index = {first, ir_umin(b, ir_iadd_imm(b, first, 1), extent->last_index)},
-        .weight = ir_fsub(b, position, ir_ffloor(b, position)),
-    };
+    if (s->packed) {
+        struct ir_value *last = ir_fmul_imm(b, extent->last, SAMPLE_FIXED_ONE);
+
+        span = split_fixed(b, ir_fclamp(b, fixed_position_of(s, coordinate, extent), zero, last));
+    } else {
+        struct ir_value *position = ir_fclamp(b, position_of(s, coordinate, extent), zero, extent->last);
+
+        span = (struct sample_span){{ir_f2i(b, position, 32)}, .weight = ir_fsub(b, position, ir_ffloor(b, position))};
+    }
+    span.index[1] = ir_umin(b, ir_iadd_imm(b, span.index[0], 1), extent->last_index);
+    return span;
 }
 
 /* Of whole numbers. The half keeps the rounded quotient away from a whole number. */
@@ -111,6 +139,12 @@ static struct sample_span wrap_indices(const struct sampling *s, VkSamplerAddres
     struct ir_value *position = position_of(s, coordinate, extent), *i = ir_ffloor(b, position);
     struct sample_span span = {.weight = ir_fmax(b, ir_fsub(b, position, i), ir_f32(b, 0))};
 
+    /* Just below a whole number, the float's fraction can round to 1. */
+    if (s->packed) {
+        struct ir_value *fixed = ir_f2i(b, ir_fmul_imm(b, span.weight, SAMPLE_FIXED_ONE), 32);
+
+        span.weight = sample_packed_weight(b, ir_umin_imm(b, fixed, SAMPLE_FIXED_ONE - 1));
+    }
     if (offset)
         i = ir_fadd(b, i, ir_i2f(b, offset, 32));
     for (uint32_t n = 0; n < 2; n++) {

@@ -100,6 +100,17 @@ static ALWAYS_INLINE chunk_f64 chunk_fma_64(chunk_f64 x, chunk_f64 y, chunk_f64 
 #endif
 }
 
+static ALWAYS_INLINE chunk_u32 chunk_umul_halves(chunk_u32 x, chunk_u32 y)
+{
+#ifdef X86
+    typedef long long whole __attribute__((vector_size(CHUNK_BYTES)));
+
+    return (chunk_u32)X86(mulhi_epu16)((whole)x, (whole)y);
+#else
+    return ((x >> 16) * (y >> 16) & 0xffff0000) | (x & 0xffff) * (y & 0xffff) >> 16;
+#endif
+}
+
 /* Lane i gets lane indices[i] modulo 16 of the varying value. */
 static ALWAYS_INLINE chunk_u32 chunk_shuffle(const chunk_u32 *value, chunk_u32 indices)
 {

@@ -124,6 +124,7 @@ static ALWAYS_INLINE UNSIGNED WIDE(lanes_chunk_)(enum ir_op op, uint32_t bits, U
     case IR_OP_f2i_round: return WIDE(lanes_to_signed_)(WIDE(lanes_round_)(IR_OP_fround, x));
     case IR_OP_f2u:       return WIDE(lanes_to_unsigned_)(x);
 #if LANE_BITS == 32
+    case IR_OP_umul_halves: return chunk_umul_halves(a, b);
     case IR_OP_f2f:       return bits == 16 ? chunk_float_from_half(a) : chunk_half_from_float(a);
 #endif
     default:              return a;

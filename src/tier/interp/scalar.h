@@ -117,6 +117,7 @@ static ALWAYS_INLINE uint64_t scalar_unwrapped(enum ir_op op, uint32_t bits, uin
     case IR_OP_imul:        return a * b;
     case IR_OP_umul_high:   return (uint64_t)((unsigned __int128)a * b >> bits);
     case IR_OP_imul_high:   return (uint64_t)((__int128)i * j >> bits);
+    case IR_OP_umul_halves: return (a >> 16) * (b >> 16) >> 16 << 16 | (a & 0xffff) * (b & 0xffff) >> 16;
     case IR_OP_udiv:        return b ? a / b : UINT64_MAX;
     case IR_OP_idiv:        return j == 0 ? UINT64_MAX : j == -1 ? -a : (uint64_t)(i / j);
     case IR_OP_urem:        return b ? a % b : a;

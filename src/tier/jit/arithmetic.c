@@ -148,6 +148,15 @@ static LLVMValueRef multiply_high(const struct emitter *e, const struct operatio
                           LLVMTypeOf(o->operands[0]), "");
 }
 
+static LLVMValueRef multiply_halves(const struct emitter *e, const struct operation *o)
+{
+    struct operation halves = {IR_OP_umul_high, 16, 16, 2 * o->lanes};
+
+    for (uint32_t k = 0; k < 2; k++)
+        halves.operands[k] = LLVMBuildBitCast(e->b, o->operands[k], int_type(e, 16, halves.lanes), "");
+    return as_result(e, o, multiply_high(e, &halves));
+}
+
 /* No processor divides vectors of integers, but doubles hold 32 bits and their quotient closely enough. */
 static LLVMValueRef quotient(const struct emitter *e, const struct operation *o, bool is_signed, LLVMValueRef divisor)
 {
@@ -257,6 +266,8 @@ static LLVMValueRef emit_operation(struct emitter *e, struct operation o)
     case IR_OP_umul_high:
     case IR_OP_imul_high:
         return multiply_high(e, &o);
+    case IR_OP_umul_halves:
+        return multiply_halves(e, &o);
     case IR_OP_udiv:
     case IR_OP_idiv:
     case IR_OP_urem:

@@ -135,6 +135,9 @@ LLVMValueRef emit_condition(const struct emitter *e, LLVMValueRef mask)
 {
     if (lane_count(mask) == 1 || e->target->has_mask_registers)
         return mask;
+    /* Or LLVM reaches back to the comparison, and carries its result between the blocks packed into bytes. */
+    if (LLVMIsAInstruction(mask) && LLVMGetInstructionParent(mask) != LLVMGetInsertBlock(e->b))
+        mask = LLVMBuildFreeze(e->b, mask, "");
     return LLVMBuildICmp(e->b, LLVMIntSLT, mask, int_like(e, mask, 0), "");
 }
 

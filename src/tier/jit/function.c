@@ -13,15 +13,23 @@ static void add_attribute(const struct emitter *e, const char *name, const char 
         LLVMCreateStringAttribute(e->context, name, (unsigned)strlen(name), value, (unsigned)strlen(value)));
 }
 
+static void add_enum_attribute(const struct emitter *e, const char *name, uint64_t value)
+{
+    unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
+
+    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, kind, value));
+}
+
 static void declare(struct emitter *e)
 {
     LLVMTypeRef address = int_type(e, 64, 1), word = int_type(e, 32, 1), zeros = int_type(e, 64, IR_MAX_ELEMENTS);
     LLVMTypeRef parameters[] = {address, address, address, address, address, word};
-    unsigned no_unwind = LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind"));
 
     e->function = LLVMAddFunction(e->module, JIT_FUNCTION_SYMBOL,
                                   LLVMFunctionType(word, parameters, ARRAY_LENGTH(parameters), false));
-    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, no_unwind, 0));
+    add_enum_attribute(e, "nounwind", 0);
+    /* Otherwise spilled vectors straddle cache lines. */
+    add_enum_attribute(e, "alignstack", e->target->vector_bytes);
     add_attribute(e, "prefer-vector-width", "512");
     add_attribute(e, "min-legal-vector-width", "512");
     add_attribute(e, "probe-stack", "inline-asm");

@@ -14,10 +14,11 @@ static LLVMValueRef shuffle_avx2(const struct emitter *e, LLVMValueRef value, LL
                                       VALUES(table, emit_slice(e, lanes, i * half, half)));
         from[source] = emit_join(e, parts, 2);
     }
-    return LLVMBuildSelect(e->b, LLVMBuildICmp(e->b, LLVMIntSLT, lanes, int_like(e, lanes, half), ""), from[0], from[1],
-                           "");
+    return LLVMBuildSelect(e->b, emit_condition(e, LLVMBuildShl(e->b, lanes, int_like(e, lanes, 28), "")), from[1],
+                           from[0], "");
 }
 
+/* The instructions ignore the upper bits of a lane's number. */
 static LLVMValueRef shuffle_x86(const struct emitter *e, LLVMValueRef value, LLVMValueRef lanes)
 {
     LLVMValueRef words = LLVMBuildZExtOrBitCast(e->b, value, LLVMTypeOf(lanes), "");
@@ -34,6 +35,8 @@ LLVMValueRef emit_shuffle(struct emitter *e, const struct ir_step *step)
     LLVMValueRef value = operand(e, step, 0), lanes = operand(e, step, 1), parts[IR_LANES];
     uint32_t count = lane_count(lanes);
 
+    if (count > 1 && step->bits > 1 && step->bits <= 32 && e->target->x86 && e->target->vector_bytes >= 32)
+        return shuffle_x86(e, value, lanes);
     lanes = LLVMBuildAnd(e->b, lanes, int_like(e, lanes, IR_LANES - 1), "");
     if (step->bits == 1) {
         LLVMValueRef bits = LLVMBuildLShr(e->b, emit_splat(e, emit_ballot(e, value), count), lanes, "");
@@ -42,8 +45,6 @@ LLVMValueRef emit_shuffle(struct emitter *e, const struct ir_step *step)
     }
     if (count == 1)
         return LLVMBuildExtractElement(e->b, value, lanes, "");
-    if (step->bits <= 32 && e->target->x86 && e->target->vector_bytes >= 32)
-        return shuffle_x86(e, value, lanes);
 
     struct spill table = emit_spill(e, value), indices = emit_spill(e, lanes);
 

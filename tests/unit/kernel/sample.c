@@ -89,12 +89,23 @@ static void expect_near(const struct model *m, const struct lane *lane, uint32_t
                  lane->at[2].f, lane->lod.f, c, got, want);
 }
 
+/* Four 8-bit channels are mixed in fixed point, up to four times over, and each time within 1/128 of a step. */
+static double tolerance_of(const struct model *m)
+{
+    const struct format *format = m->texture->surfaces[0].format;
+    bool in_bytes = format->decode || (format->block_bytes == 4 && format->channels[3].size_bits == 8);
+
+    if (format->number == FORMAT_UNORM && in_bytes && m->op.operation == SPIRV_IMAGE_SAMPLE)
+        return 4.0 / 128 / 255;
+    return format->number == FORMAT_SRGB ? 4e-5 : 2e-6;
+}
+
 static void check_against_model(const struct model *m)
 {
     static const int gather_order[] = {2, 3, 1, 0};
     struct kernel_sampler sampler = sampler_of(m);
     struct rig rig = create_rig(&m->texture->descriptor, &sampler, m->op, m->with);
-    double tolerance = m->texture->surfaces[0].format->number == FORMAT_SRGB ? 4e-5 : 2e-6, weight;
+    double tolerance = tolerance_of(m), weight;
     struct lane lanes[IR_LANES];
 
     for (uint32_t round = 0; round < ROUNDS; round++) {
@@ -157,6 +168,29 @@ static void texels_of_every_size_and_kind_are_filtered(void **state)
         }
         destroy_model(&m);
     }
+}
+
+static void a_flat_colour_is_filtered_exactly(void **state)
+{
+    struct model m = create_model(VK_FORMAT_B8G8R8A8_UNORM, flat);
+    struct kernel_sampler sampler = sampler_of(&m);
+    struct rig rig = create_rig(&m.texture->descriptor, &sampler, m.op, m.with);
+    struct lane lanes[IR_LANES];
+
+    for (int code = 0; code <= UINT8_MAX; code++) {
+        for (uint32_t level = 0; level < flat->level_count; level++) {
+            const struct format_surface *surface = &m.texture->surfaces[level];
+
+            for (size_t y = 0; y < surface->height_texels; y++)
+                memset(surface->base + y * surface->row_bytes, code, surface->width_texels * sizeof(uint32_t));
+        }
+        random_lanes(&m, lanes);
+        run_rig(&rig, lanes);
+        for (uint32_t i = 0; i < IR_LANES * 4; i++)
+            expect_near(&m, &lanes[i / 4], i % 4, code / 255.0, code % UINT8_MAX ? 0x1p-23 : 0);
+    }
+    destroy_rig(&rig);
+    destroy_model(&m);
 }
 
 static void gathers_and_comparisons_match_the_model(void **state)
@@ -382,6 +416,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_view_filter_and_address_mode_matches_the_model),
         cmocka_unit_test(texels_of_every_size_and_kind_are_filtered),
+        cmocka_unit_test(a_flat_colour_is_filtered_exactly),
         cmocka_unit_test(gathers_and_comparisons_match_the_model),
         cmocka_unit_test(reductions_count_only_texels_with_weight),
         cmocka_unit_test(lod_bounds_of_sampler_and_view_apply),
