@@ -1,4 +1,5 @@
-/* The functions of math.h that are exact: clamps, exponents, directed rounding and differences within a quad. */
+/* The functions of math.h that need no polynomial: clamps, exponents, directed rounding and differences within a quad.
+ */
 #include "scoria/ir/math.h"
 
 #include "function.h"
@@ -25,6 +26,22 @@ struct ir_value *ir_fsaturate(struct ir_builder *b, struct ir_value *x)
 struct ir_value *ir_flerp(struct ir_builder *b, struct ir_value *x, struct ir_value *y, struct ir_value *t)
 {
     return ir_ffma(b, ir_fsub(b, y, x), t, x);
+}
+
+/* A reciprocal this close moves an exact quotient by less than half of its last place, so it stays exact. */
+struct ir_value *ir_fquotient(struct ir_builder *b, struct ir_value *x, struct ir_value *y)
+{
+    uint64_t constant;
+
+    if (ir_bits(y) == 32 && ir_as_const(y, &constant)) {
+        double divisor = ir_float_decode(constant, 32), size = __builtin_fabs(divisor);
+        bool ordinary = size > 0x1p-64 && size < 0x1p64;
+        double reciprocal = ordinary ? ir_float_decode(ir_float_encode(1 / divisor, 32), 32) : 0;
+
+        if (ordinary && __builtin_fabs(reciprocal * divisor - 1) <= 0x1p-25)
+            return ir_fmul_imm(b, x, reciprocal);
+    }
+    return ir_fdiv(b, x, y);
 }
 
 /* Zeros, infinities and NaNs are their own fraction, with an exponent of 0. */

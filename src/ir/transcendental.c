@@ -153,22 +153,27 @@ static struct angle reduce_angle(struct ir_builder *b, struct ir_value *x)
     return (struct angle){x, ir_ishl_imm(b, rounded, 31)};
 }
 
-/* Past a few million the reduction falls short, and the clamp is what keeps the result a sine's. */
+/* Past a few million the reduction falls short. Up to this bound no term overflows, and a cosine is within [-1, 1]. */
+static struct ir_value *bounded_square(struct ir_builder *b, struct ir_value *rest)
+{
+    struct ir_value *square = ir_fmul(b, rest, rest);
+
+    return ir_fmin(b, number(b, 4), square);
+}
+
 static struct ir_value *build_sin(struct ir_builder *b, struct ir_value *x)
 {
     struct angle angle = reduce_angle(b, x);
+    struct ir_value *sine = ir_fmul(b, PAIRED_POLYNOMIAL(b, sin, bounded_square(b, angle.rest)), angle.rest);
 
-    return ir_ixor(b, clamp_keeping_nan(b, ODD_POLYNOMIAL(b, sin, angle.rest), -1, 1), angle.sign);
+    return ir_ixor(b, clamp_keeping_nan(b, sine, -1, 1), angle.sign);
 }
 
 static struct ir_value *build_cos(struct ir_builder *b, struct ir_value *x)
 {
     struct angle angle = reduce_angle(b, x);
-    struct ir_value *square = ir_fmul(b, angle.rest, angle.rest);
 
-    /* Up to this bound the polynomial stays within [-1, 1]. */
-    square = ir_fmin(b, number(b, 4), square);
-    return ir_ixor(b, PAIRED_POLYNOMIAL(b, cos, square), angle.sign);
+    return ir_ixor(b, PAIRED_POLYNOMIAL(b, cos, bounded_square(b, angle.rest)), angle.sign);
 }
 
 /* The cosine is taken as the complement's sine, which keeps its relative accuracy near the poles. */

@@ -8,6 +8,13 @@
 #include "image_access.h"
 #include "scoria/kernel/view.h"
 
+/* What is known of the active lanes' footprints, where a linear filter has a border. */
+enum sample_reach {
+    SAMPLE_ANYWHERE,
+    SAMPLE_INSIDE,      /* none has a texel of the border */
+    SAMPLE_NEAR_BORDER, /* some may have */
+};
+
 struct sampling {
     struct ir_builder *b;
     struct image_access *image;
@@ -17,6 +24,7 @@ struct sampling {
     struct ir_value *reference; /* clamped; NULL if depth is not compared */
     /* One bit: the lanes whose filter is NEAREST, where the others' is LINEAR. NULL if all have the same. */
     struct ir_value *nearest_lanes;
+    enum sample_reach reach;
     bool packed; /* colours and weights are as sample_packed.c describes them, not floats */
 };
 
@@ -109,6 +117,7 @@ struct sample_span {
     struct ir_value *weight;     /* of the second */
     /* One bit: the second texel matters and does not directly follow the first. NULL if that cannot be. */
     struct ir_value *apart;
+    struct ir_value *leaves; /* one bit: SAMPLE_INSIDE does not hold. NULL unless the span relies on it. */
 };
 
 struct sample_span sample_wrap(const struct sampling *s, VkSamplerAddressMode mode, uint32_t axis,

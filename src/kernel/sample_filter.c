@@ -84,13 +84,18 @@ static VkSamplerAddressMode address_mode(const struct sampling *s, uint32_t axis
     return sample_is_seamless(s) ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : sampler_key_address_mode(s->key, axis);
 }
 
-bool sample_is_unscaled(const struct sampling *s)
+static bool has_border(const struct sampling *s)
 {
     for (uint32_t axis = 0; axis < s->axes; axis++) {
         if (address_mode(s, axis) == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
-            return false;
+            return true;
     }
-    return !s->reference && s->op->operation != SPIRV_IMAGE_GATHER;
+    return false;
+}
+
+bool sample_is_unscaled(const struct sampling *s)
+{
+    return !has_border(s) && !s->reference && s->op->operation != SPIRV_IMAGE_GATHER;
 }
 
 /* One channel of the border colour, brought into the range of the format. */
@@ -197,6 +202,11 @@ static uint32_t texel_count(const struct sampling *s)
     return sample_is_linear(s) ? 1U << s->axes : 1;
 }
 
+static bool loads_pairs(const struct sampling *s)
+{
+    return sample_is_linear(s) && !s->image->format->decode && kernel_texel_loads_pairs(s->image->format);
+}
+
 static void load_texels(const struct sampling *s, const struct image_place places[8], bool in_pairs,
                         struct kernel_texel texels[8])
 {
@@ -250,8 +260,7 @@ static void load_pairs_unless_apart(const struct sampling *s, const struct sampl
 static struct footprint read_footprint(const struct sampling *s, const struct sample_point *point,
                                        const struct image_level *level)
 {
-    const struct format *format = s->image->format;
-    bool in_pairs = sample_is_linear(s) && !format->decode && kernel_texel_loads_pairs(format);
+    bool in_pairs = loads_pairs(s) && s->reach != SAMPLE_NEAR_BORDER;
     struct footprint footprint = {0};
     struct image_place places[8];
     struct kernel_texel texels[8];
@@ -345,10 +354,39 @@ static struct sample_colour reduce(const struct sampling *s, struct footprint fo
     return texels[0];
 }
 
+/* Most footprints are far from the border, and need none of its tests. Both ways give them the same bits. */
+static struct sample_colour filter_by_reach(struct sampling s, const struct sample_point *point,
+                                            const struct image_level *level)
+{
+    struct ir_builder *b = s.b;
+    struct ir_value *leaves = ir_bool(b, false);
+
+    s.reach = SAMPLE_INSIDE;
+    for (uint32_t axis = 0; axis < s.axes; axis++) {
+        struct sample_span span =
+            sample_wrap(&s, address_mode(&s, axis), axis, point->at[axis], level->size_texels[axis]);
+
+        leaves = span.leaves ? ir_ior(b, leaves, span.leaves) : leaves;
+    }
+    ir_if(b, ir_ieq_imm(b, ir_ballot(b, leaves), 0));
+
+    struct sample_colour_var result = sample_var_create(b, reduce(&s, read_footprint(&s, point, level)));
+
+    ir_else(b);
+    s.reach = SAMPLE_NEAR_BORDER;
+    sample_var_store(b, result, reduce(&s, read_footprint(&s, point, level)));
+    ir_endif(b);
+    return sample_var_load(b, result);
+}
+
 struct sample_colour sample_filter(const struct sampling *s, const struct sample_point *point, struct ir_value *number)
 {
     struct ir_builder *b = s->b;
     struct image_level level = image_level(s->image, number);
+
+    if (has_border(s) && loads_pairs(s))
+        return filter_by_reach(*s, point, &level);
+
     struct sample_colour colour = reduce(s, read_footprint(s, point, &level));
 
     if (!sample_is_seamless(s) || !sample_is_linear(s))

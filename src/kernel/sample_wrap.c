@@ -157,6 +157,21 @@ static struct sample_span wrap_indices(const struct sampling *s, VkSamplerAddres
     return span;
 }
 
+/* What wrap_indices gives where both texels are within the level, and elsewhere just some safe indices. */
+static struct sample_span assume_inside(const struct sampling *s, struct ir_value *coordinate, struct ir_value *offset,
+                                        const struct extent *extent)
+{
+    struct ir_builder *b = s->b;
+    struct ir_value *position = position_of(s, coordinate, extent), *i = ir_ffloor(b, position);
+    struct ir_value *first = to_index(b, offset ? ir_fadd(b, i, ir_i2f(b, offset, 32)) : i, extent);
+
+    return (struct sample_span){
+        .index = {first, ir_umin(b, ir_iadd_imm(b, first, 1), extent->last_index)},
+        .weight = ir_fsub(b, position, i),
+        .leaves = ir_ieq(b, first, extent->last_index),
+    };
+}
+
 struct sample_span sample_wrap(const struct sampling *s, VkSamplerAddressMode mode, uint32_t axis,
                                struct ir_value *coordinate, struct ir_value *size_texels)
 {
@@ -164,6 +179,8 @@ struct sample_span sample_wrap(const struct sampling *s, VkSamplerAddressMode mo
     struct extent extent = extent_of(b, size_texels);
     struct ir_value *offset = s->op->dim == SpvDimCube ? NULL : s->op->offset[axis];
 
+    if (s->reach == SAMPLE_INSIDE && mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
+        return assume_inside(s, coordinate, offset, &extent);
     if (offset || s->op->operation == SPIRV_IMAGE_GATHER)
         return wrap_indices(s, mode, coordinate, offset, &extent);
     if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE)

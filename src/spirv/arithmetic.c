@@ -2,6 +2,7 @@
  *
  * A sum with a product for an operand is always fused, unless either is NoContraction. That depends on the expression
  * alone, not on what else uses the product, so two shaders that compute the same position get the same bits. */
+#include "scoria/ir/math.h"
 #include <math.h>
 
 #include "translator.h"
@@ -66,7 +67,7 @@ static struct ir_value *remainder_after(struct ir_builder *b, unary_builder *rou
 
     x = resize_float(b, x, MAX(bits, 32));
     y = resize_float(b, y, MAX(bits, 32));
-    return resize_float(b, ir_fsub(b, x, ir_fmul(b, y, round_quotient(b, ir_fdiv(b, x, y)))), bits);
+    return resize_float(b, ir_fsub(b, x, ir_fmul(b, y, round_quotient(b, ir_fquotient(b, x, y)))), bits);
 }
 
 static struct ir_value *float_remainder(struct ir_builder *b, struct ir_value *x, struct ir_value *y)
@@ -91,7 +92,7 @@ static const struct {
     [SpvOpIMul] = {TYPE_INT, ir_imul},
     [SpvOpUDiv] = {TYPE_INT, ir_udiv},
     [SpvOpSDiv] = {TYPE_INT, ir_idiv},
-    [SpvOpFDiv] = {TYPE_FLOAT, ir_fdiv},
+    [SpvOpFDiv] = {TYPE_FLOAT, ir_fquotient},
     [SpvOpUMod] = {TYPE_INT, ir_urem},
     [SpvOpSRem] = {TYPE_INT, ir_irem},
     [SpvOpSMod] = {TYPE_INT, signed_modulo},

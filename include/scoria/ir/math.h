@@ -34,6 +34,9 @@ struct ir_value *ir_fsaturate(struct ir_builder *b, struct ir_value *x);
 /* x + (y - x) * t, fused. */
 struct ir_value *ir_flerp(struct ir_builder *b, struct ir_value *x, struct ir_value *y, struct ir_value *t);
 
+/* x / y within 1 ULP, and exact if a float can hold it. For many a constant y it is a multiplication. */
+struct ir_value *ir_fquotient(struct ir_builder *b, struct ir_value *x, struct ir_value *y);
+
 /* In 32 bits. The constant coefficient comes first. */
 struct ir_value *ir_fpolynomial(struct ir_builder *b, const float *coefficients, size_t count, struct ir_value *x);
 

@@ -143,9 +143,18 @@ LLVMValueRef emit_condition(const struct emitter *e, LLVMValueRef mask)
 
 LLVMValueRef emit_ballot(const struct emitter *e, LLVMValueRef mask)
 {
-    LLVMValueRef bits = LLVMBuildBitCast(e->b, emit_condition(e, mask), int_type(e, IR_LANES, 1), "");
+    /* Whole, AVX2's masks would be compared again and packed. */
+    uint32_t lanes = e->target->vector_bytes == 32 ? IR_LANES / 2 : IR_LANES;
+    LLVMValueRef ballot = NULL;
 
-    return LLVMBuildZExt(e->b, bits, int_type(e, 32, 1), "");
+    for (uint32_t first = 0; first < IR_LANES; first += lanes) {
+        LLVMValueRef condition = emit_condition(e, emit_slice(e, mask, first, lanes));
+        LLVMValueRef bits = LLVMBuildBitCast(e->b, condition, int_type(e, lanes, 1), "");
+
+        bits = LLVMBuildZExt(e->b, bits, int_type(e, 32, 1), "");
+        ballot = first ? LLVMBuildOr(e->b, ballot, LLVMBuildShl(e->b, bits, const_int(e, 32, first), ""), "") : bits;
+    }
+    return ballot;
 }
 
 LLVMValueRef emit_lanes_of(const struct emitter *e, LLVMValueRef bits)

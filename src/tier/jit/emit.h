@@ -36,6 +36,10 @@ struct emitter {
 /* Adds the request's program to the module. Returns false when memory runs out. */
 bool emit_function(struct emitter *e);
 
+/* The indices of all steps, in the order in which to translate them. The caller frees them. NULL when memory runs out.
+ */
+uint32_t *schedule_steps(const struct emitter *e);
+
 LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_step *step);
 LLVMValueRef emit_shuffle(struct emitter *e, const struct ir_step *step);
 void emit_load(struct emitter *e, const struct ir_step *step, LLVMValueRef elements[IR_MAX_ELEMENTS]);

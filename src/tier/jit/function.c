@@ -157,7 +157,7 @@ static void emit_step(struct emitter *e, const struct ir_step *step)
     }
 }
 
-static void emit_body(struct emitter *e)
+static void emit_body(struct emitter *e, const uint32_t *order)
 {
     const struct ir_program *program = e->request->program;
     LLVMBasicBlockRef entry = emit_block(e), body = emit_block(e);
@@ -176,7 +176,7 @@ static void emit_body(struct emitter *e)
         if (program->steps[i].op == IR_OP_label)
             e->labels[program->steps[i].imm] = emit_block(e);
     for (uint32_t i = 0; i < program->step_count; i++)
-        emit_step(e, &program->steps[i]);
+        emit_step(e, &program->steps[order[i]]);
     LLVMBuildRet(e->b, const_int(e, 32, 0));
     LLVMBuildBr(e->allocas, body);
 }
@@ -188,17 +188,19 @@ bool emit_function(struct emitter *e)
     e->values = calloc((size_t)program->step_count + program->local_count + 1, sizeof(LLVMValueRef));
     e->labels = calloc((size_t)program->label_count + 1, sizeof(LLVMBasicBlockRef));
 
-    bool allocated = e->values && e->labels;
+    uint32_t *order = schedule_steps(e);
+    bool allocated = e->values && e->labels && order;
 
     if (allocated) {
         e->locals = e->values + program->step_count;
         e->b = LLVMCreateBuilderInContext(e->context);
         e->allocas = LLVMCreateBuilderInContext(e->context);
         declare(e);
-        emit_body(e);
+        emit_body(e, order);
         LLVMDisposeBuilder(e->allocas);
         LLVMDisposeBuilder(e->b);
     }
+    free(order);
     free(e->values);
     free(e->labels);
     return allocated;

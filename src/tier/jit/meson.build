@@ -5,6 +5,7 @@ jit_sources = files(
   'emit.c',
   'function.c',
   'load.c',
+  'schedule.c',
   'shuffle.c',
   'store.c',
 )

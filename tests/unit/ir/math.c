@@ -177,6 +177,25 @@ static void powers_of_two_are_exact(void **state)
         assert_int_equal(samples[i].result, float_to_bits((float)(i - 149)));
 }
 
+static float divisor;
+
+static struct ir_value *quotient(struct ir_builder *b, struct ir_value *x)
+{
+    return ir_fquotient(b, x, ir_f32(b, divisor));
+}
+
+static void quotients_by_constants_are_exact_where_they_can_be(void **state)
+{
+    for (int whole = -3; whole < 64; whole += whole == -1 ? 2 : 1) {
+        divisor = (float)whole;
+        for (uint32_t i = 0; i < SAMPLES; i++)
+            samples[i].x = float_to_bits((float)(i + 1) * (i % 2 ? divisor : 1.37F));
+        evaluate(quotient, NULL, 32, 0);
+        for (uint32_t i = 0; i < SAMPLES; i++)
+            assert_true(error_of(samples[i].result, ir_float_decode(samples[i].x, 32) / divisor, false) <= !(i % 2));
+    }
+}
+
 static void atan2_is_right_in_every_quadrant(void **state)
 {
     const uint32_t specials = ARRAY_LENGTH(special_values);
@@ -330,6 +349,7 @@ int main(void)
         cmocka_unit_test(half_results_are_within_one_step),
         cmocka_unit_test(sines_never_leave_the_unit_range),
         cmocka_unit_test(powers_of_two_are_exact),
+        cmocka_unit_test(quotients_by_constants_are_exact_where_they_can_be),
         cmocka_unit_test(atan2_is_right_in_every_quadrant),
         cmocka_unit_test(pow_is_as_good_as_its_exponent),
         cmocka_unit_test(ldexp_and_frexp_are_exact),

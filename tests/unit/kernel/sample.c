@@ -170,6 +170,37 @@ static void texels_of_every_size_and_kind_are_filtered(void **state)
     }
 }
 
+/* The shorter ways through a filter are taken only when no lane is near an edge. */
+static void a_lane_at_an_edge_changes_no_other_lane(void **state)
+{
+    for (uint32_t i = 0; i < 2 * ADDRESS_MODES; i++) {
+        struct model m = create_model(i % 2 ? VK_FORMAT_R8G8B8A8_UNORM : VK_FORMAT_R32_SFLOAT, flat);
+        struct lane inside[IR_LANES] = {0}, mixed[IR_LANES];
+
+        m.sampler.addressModeU = m.sampler.addressModeV = i / 2;
+
+        struct kernel_sampler sampler = sampler_of(&m);
+        struct rig rig = create_rig(&m.texture->descriptor, &sampler, m.op, m.with);
+
+        for (struct lane *lane = inside; lane < inside + IR_LANES; lane++) {
+            lane->at[0].f = roundf(random_between(16, 48)) / 64;
+            lane->at[1].f = roundf(random_between(16, 48)) / 64;
+            lane->lod.f = 0.25F;
+        }
+        memcpy(mixed, inside, sizeof(mixed));
+        mixed[0].at[0].f = 1;
+        run_rig(&rig, inside);
+        run_rig(&rig, mixed);
+        for (const struct lane *lane = inside + 1; lane < inside + IR_LANES; lane++) {
+            expect_near(&m, lane, 0, model_sample(&m, lane, lane->lod.f, 0), tolerance_of(&m));
+            for (uint32_t c = 0; c < 4; c++)
+                assert_int_equal(lane->results[c].u, mixed[lane - inside].results[c].u);
+        }
+        destroy_rig(&rig);
+        destroy_model(&m);
+    }
+}
+
 static void a_flat_colour_is_filtered_exactly(void **state)
 {
     struct model m = create_model(VK_FORMAT_B8G8R8A8_UNORM, flat);
@@ -416,6 +447,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_view_filter_and_address_mode_matches_the_model),
         cmocka_unit_test(texels_of_every_size_and_kind_are_filtered),
+        cmocka_unit_test(a_lane_at_an_edge_changes_no_other_lane),
         cmocka_unit_test(a_flat_colour_is_filtered_exactly),
         cmocka_unit_test(gathers_and_comparisons_match_the_model),
         cmocka_unit_test(reductions_count_only_texels_with_weight),
