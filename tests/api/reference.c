@@ -12,8 +12,8 @@
 #include "process.h"
 #include "scenes.h"
 
-static const char stored_hashes[] = "compute 19639d1856dca24e\n"
-                                    "textured ac7942ce58c716dc\n"
+static const char stored_hashes[] = "compute a35f5f9a6de7b8a2\n"
+                                    "textured 2faba388d558517a\n"
                                     "stages 81a18aacc7ae6e48\n";
 
 static char own_path[PATH_MAX];
