@@ -15,7 +15,7 @@ struct raster_painter {
     const struct raster_group *group; /* the run is set up for its draw, layer and viewport */
     struct raster_rect tile;
     bool shades, stipples;
-    bool needs_w; /* some input is interpolated without perspective */
+    bool needs_w; /* an input, or the margin of a smooth line, is interpolated without perspective */
     uint32_t primitive_count;
     struct kernel_fragment_run run;
     struct raster_cover cover;
@@ -76,7 +76,8 @@ static void switch_to(struct raster_painter *painter, const struct raster_group 
     painter->group = group;
     painter->shades = kernel_fragments_shade(draw->fragments);
     painter->stipples = setup->state.line_stipple;
-    painter->needs_w = setup->record->linear_end > setup->record->smooth_end;
+    painter->needs_w = setup->record->linear_end > setup->record->smooth_end ||
+                       setup->state.line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT;
     painter->cover.samples = setup->samples;
     painter->cover.sample_mask = setup->sample_mask;
     run->bound.resources = draw->resources;
