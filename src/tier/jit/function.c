@@ -1,7 +1,7 @@
 /* Translates a program step by step. Locals are stack slots, which LLVM's first pass turns into SSA values. */
 #include <stdlib.h>
 
-#include "emit.h"
+#include "access.h"
 
 #define FRAME_PARAMETER IR_ARGUMENTS
 #define RESUME_PARAMETER (IR_ARGUMENTS + 1)
@@ -111,6 +111,19 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_step *step)
     }
 }
 
+/* Code that leaves its way if any lane at all is special does so rarely. LLVM would guess the opposite, and give the
+ * rare way the registers. */
+static bool asks_if_any_lane(const struct emitter *e, const struct ir_step *test)
+{
+    if (test->op != IR_OP_ine)
+        return false;
+
+    const struct ir_step *x = operand_step(e, test, 0), *y = operand_step(e, test, 1);
+    const struct ir_step *other = x->op == IR_OP_ballot ? y : x;
+
+    return (x->op == IR_OP_ballot || y->op == IR_OP_ballot) && other->op == IR_OP_const && !other->imm;
+}
+
 static void emit_control(const struct emitter *e, const struct ir_step *step)
 {
     LLVMBasicBlockRef next = step->op == IR_OP_label ? e->labels[step->imm] : emit_block(e);
@@ -118,6 +131,8 @@ static void emit_control(const struct emitter *e, const struct ir_step *step)
     LLVMMoveBasicBlockAfter(next, LLVMGetInsertBlock(e->b));
     if (step->op == IR_OP_return)
         LLVMBuildRet(e->b, const_int(e, 32, step->imm));
+    else if (step->op == IR_OP_branch && asks_if_any_lane(e, operand_step(e, step, 0)))
+        emit_likely_branch(e, LLVMBuildNot(e->b, operand(e, step, 0), ""), next, e->labels[step->imm]);
     else if (step->op == IR_OP_branch)
         LLVMBuildCondBr(e->b, operand(e, step, 0), e->labels[step->imm], next);
     else

@@ -50,12 +50,13 @@ static void read_records(const struct access *access, const LLVMValueRef *pointe
     emit_transpose(access->e, elements);
 }
 
-/* Lanes of two elements. Each quad's first and last two lanes go to separate vectors, so that no element then has to
- * leave its 128 bits. */
-static void read_pairs(const struct access *access, const LLVMValueRef *pointers, LLVMValueRef *elements)
+/* Lanes of two elements, from lane `first` on. Each quad's first and last two lanes go to separate vectors, so that no
+ * element then has to leave its 128 bits. */
+static void read_some_pairs(const struct access *access, const LLVMValueRef *pointers, uint32_t first, uint32_t lanes,
+                            LLVMValueRef *elements)
 {
     const struct emitter *e = access->e;
-    uint32_t bits = access->step->bits, lanes = access->piece_lanes, indices[IR_LANES];
+    uint32_t indices[IR_LANES];
     LLVMTypeRef piece = access_piece_type(access);
     LLVMValueRef halves[2];
 
@@ -63,16 +64,31 @@ static void read_pairs(const struct access *access, const LLVMValueRef *pointers
         LLVMValueRef pieces[IR_LANES];
         uint32_t count = 0;
 
-        for (uint32_t lane = 0; lane < IR_LANES; lane += lanes)
+        for (uint32_t lane = first; lane < first + lanes; lane += access->piece_lanes)
             if (lane / 2 % 2 == half)
-                pieces[count++] = access_read(access, piece, pointers[lane / lanes]);
-        halves[half] = LLVMBuildBitCast(e->b, emit_join(e, pieces, count), int_type(e, bits, IR_LANES), "");
+                pieces[count++] = access_read(access, piece, pointers[lane / access->piece_lanes]);
+        halves[half] = LLVMBuildBitCast(e->b, emit_join(e, pieces, count), int_type(e, access->step->bits, lanes), "");
     }
     for (uint32_t k = 0; k < 2; k++) {
-        for (uint32_t i = 0; i < IR_LANES; i++)
-            indices[i] = i / 2 % 2 * IR_LANES + i / 4 * 4 + i % 2 * 2 + k;
-        elements[k] = emit_permute(e, halves[0], halves[1], indices, IR_LANES);
+        for (uint32_t i = 0; i < lanes; i++)
+            indices[i] = i / 2 % 2 * lanes + i / 4 * 4 + i % 2 * 2 + k;
+        elements[k] = emit_permute(e, halves[0], halves[1], indices, lanes);
     }
+}
+
+/* A register's worth at a time, or the loose pieces would overflow the registers. */
+static void read_pairs(const struct access *access, const LLVMValueRef *pointers, LLVMValueRef *elements)
+{
+    uint32_t lanes = access->e->target->vector_bytes / sizeof(uint32_t), count = IR_LANES / lanes;
+    LLVMValueRef parts[2][IR_LANES / 4];
+
+    for (uint32_t i = 0; i < count; i++) {
+        read_some_pairs(access, pointers, i * lanes, lanes, elements);
+        parts[0][i] = elements[0];
+        parts[1][i] = elements[1];
+    }
+    for (uint32_t k = 0; k < 2; k++)
+        elements[k] = emit_join(access->e, parts[k], count);
 }
 
 static LLVMValueRef read_runs(const struct access *access, const LLVMValueRef *pointers)
@@ -123,8 +139,27 @@ static LLVMValueRef gather(const struct access *access, LLVMValueRef condition)
                           VALUES(pointers, const_int(e, 32, 1), condition, LLVMConstNull(type)));
 }
 
+/* Lanes that sweep over a texture go on much as they went across their last two quads, in a direction that the
+ * processor does not foresee. A prefetch of any address is harmless. */
+static void prefetch_ahead(const struct access *access, const LLVMValueRef *pointers)
+{
+    const struct emitter *e = access->e;
+    LLVMTypeRef address = int_type(e, 64, 1);
+    LLVMValueRef last = pointers[IR_LANES - 1];
+    LLVMValueRef step = LLVMBuildSub(e->b, LLVMBuildPtrToInt(e->b, last, address, ""),
+                                     LLVMBuildPtrToInt(e->b, pointers[IR_LANES / 2], address, ""), "");
+
+    for (uint32_t steps = 2; steps <= 4; steps += 2) {
+        LLVMValueRef ahead = emit_byte_offset(e, last, LLVMBuildMul(e->b, step, const_int(e, 64, steps), ""));
+
+        emit_intrinsic(e, "llvm.prefetch", TYPES(pointer_type(e)),
+                       VALUES(ahead, const_int(e, 32, 0), const_int(e, 32, 3), const_int(e, 32, 1)));
+    }
+}
+
 static void load_every_lane(const struct access *access, LLVMValueRef *elements)
 {
+    const struct ir_step *step = access->step;
     LLVMValueRef pointers[IR_LANES];
 
     if (access->piece_lanes == 1 && can_gather(access)) {
@@ -133,6 +168,8 @@ static void load_every_lane(const struct access *access, LLVMValueRef *elements)
     }
     piece_pointers(access, pointers);
     read_pieces(access, pointers, elements);
+    if (step->run_lanes == 1 && step->count == 2 && step->flags & IR_ACCESS_CONSTANT)
+        prefetch_ahead(access, pointers);
 }
 
 static LLVMValueRef load_masked_runs(const struct access *access)
