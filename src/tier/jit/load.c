@@ -160,7 +160,7 @@ static void prefetch_ahead(const struct access *access, const LLVMValueRef *poin
 static void load_every_lane(const struct access *access, LLVMValueRef *elements)
 {
     const struct ir_step *step = access->step;
-    LLVMValueRef pointers[IR_LANES];
+    LLVMValueRef pointers[IR_LANES] = {0};
 
     if (access->piece_lanes == 1 && can_gather(access)) {
         elements[0] = gather(access, LLVMConstAllOnes(int_type(access->e, 1, IR_LANES)));
