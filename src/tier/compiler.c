@@ -6,7 +6,6 @@
 
 #include "dump.h"
 #include "module.h"
-#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/thread.h"
 #include "scoria/base/trace.h"
@@ -129,11 +128,8 @@ void tier_compiler_enqueue(struct tier_code *code)
     if (compiler->unavailable)
         return;
     pthread_mutex_lock(&compiler->lock);
-    if (!compiler->started) {
-        /* The thread may outlive a dlclose. */
-        library_pin();
+    if (!compiler->started)
         compiler->started = thread_start(&compiler->thread, "scoria-jit", serve, compiler);
-    }
 
     bool started = compiler->started;
 

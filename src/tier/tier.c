@@ -11,6 +11,7 @@
 #include "dump.h"
 #include "module.h"
 #include "scoria/base/folder.h"
+#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/trace.h"
 #include "thread.h"
@@ -30,8 +31,12 @@ struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
         return NULL;
     *tier = (struct tier){.interpret = runners[isa], .jit = jit, .isa = isa};
     tier_compiler_init(&tier->compiler);
-    if (jit != SETTING_JIT_OFF)
+    if (jit != SETTING_JIT_OFF) {
+        /* The compiler's thread may outlive a dlclose. Pinning takes the dynamic linker's lock, so it cannot be left to
+         * a worker: the program may hold that lock while it waits for the work. */
+        library_pin();
         jit_module_watch_exit();
+    }
     return tier;
 }
 

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <fenv.h>
 #include <inttypes.h>
+#include <link.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,13 +15,14 @@
 #endif
 
 #include "harness.h"
+#include "plugin.h"
 #include "process.h"
 #include "scenes.h"
 
 #include "host.shaders.h"
 
 #define THREAD_COUNT 16
-#define PATIENCE_SECONDS 300
+#define PATIENCE_SECONDS 120
 
 static useconds_t pause_us;
 
@@ -76,6 +78,18 @@ static void compute_in_a_forked_child(void)
         gpu_fail("the child failed");
 }
 
+static int is_jit_module(struct dl_phdr_info *library, size_t size_bytes, void *unused)
+{
+    return strstr(library->dlpi_name, "libscoria_jit") != NULL;
+}
+
+/* If none ever does, the alarm ends the scenario. */
+static void await_the_compiler(void)
+{
+    while (!dl_iterate_phdr(is_jit_module, NULL))
+        usleep(100);
+}
+
 /* glsl long.comp
 layout(local_size_x = 64) in;
 layout(binding = 0) buffer Values { uint stop; float value; };
@@ -99,12 +113,11 @@ static void submit_hot_work(struct gpu *gpu, uint32_t stop)
 
     struct gpu_buffer buffer = gpu_buffer(gpu, 8, (uint32_t[]){stop, 0});
     struct gpu_set set = GPU_SET(gpu, gpu_storage(&buffer));
-    VkCommandBuffer commands = gpu_record_dispatch(gpu, &long_comp, &set, 1, 32768, stop ? 1 : 32768);
+    VkCommandBuffer commands = gpu_record_dispatch(gpu, &long_comp, &set, 1, 32768, stop ? 8 : 32768);
     VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
 
     gpu_end(commands);
     GPU_CHECK(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
-    usleep(pause_us);
 }
 
 static void exit_while_working(void)
@@ -112,6 +125,8 @@ static void exit_while_working(void)
     static struct gpu gpu;
 
     submit_hot_work(&gpu, false);
+    await_the_compiler();
+    usleep(pause_us);
     exit(EXIT_SUCCESS);
 }
 
@@ -121,6 +136,8 @@ static void *destroy_while_compiling(void *unused)
     struct gpu gpu;
 
     submit_hot_work(&gpu, true);
+    await_the_compiler();
+    usleep(pause_us);
     gpu_finish(&gpu);
     return NULL;
 }
@@ -133,12 +150,30 @@ static void destroy_while_compiling_off_the_main_thread(void)
         gpu_fail("no thread");
 }
 
+static struct gpu plugin_gpu;
+
+void plugin_on_load(void)
+{
+    submit_hot_work(&plugin_gpu, true);
+    usleep(pause_us);
+    GPU_CHECK(vkDeviceWaitIdle(plugin_gpu.device));
+}
+
+static void work_in_a_constructor(void)
+{
+    if (!dlopen(PLUGIN, RTLD_NOW))
+        gpu_fail("%s", dlerror());
+    await_the_compiler();
+    gpu_finish(&plugin_gpu);
+}
+
 static const struct {
     const char *option;
     void (*play)(void);
 } scenarios[] = {
     {"--llvm", compute_beside_another_llvm},
     {"--fork", compute_in_a_forked_child},
+    {"--plugin", work_in_a_constructor},
     {"--exit", exit_while_working},
     {"--destroy", destroy_while_compiling_off_the_main_thread},
 };
@@ -192,6 +227,12 @@ static void destroying_and_unloading_are_clean_at_any_time(void **state)
 {
     for (uint32_t microseconds = 100; microseconds < 300000; microseconds *= 4)
         assert_null(strstr(play("--destroy", "SCORIA_JIT=auto", microseconds), "cannot"));
+}
+
+/* LLVM cannot be loaded meanwhile. The pause leaves the work to the queue's thread. */
+static void hot_work_ends_within_the_constructor_of_a_library(void **state)
+{
+    assert_has(play("--plugin", "SCORIA_JIT=auto", 100000), "1 interpreted, 0 compiled");
 }
 
 static void *hash_each_scene(void *hashes)
@@ -273,6 +314,7 @@ int main(int argc, char **argv)
         API_TEST(a_child_forked_after_the_instance_has_threads_and_a_compiler),
         API_TEST(exit_is_clean_at_any_time),
         API_TEST(destroying_and_unloading_are_clean_at_any_time),
+        API_TEST(hot_work_ends_within_the_constructor_of_a_library),
         API_TEST(many_threads_create_use_and_destroy_devices),
         API_TEST(the_floating_point_mode_changes_nothing_and_is_kept),
     };

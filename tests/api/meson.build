@@ -52,9 +52,12 @@ harness_dep = declare_dependency(
   dependencies: [client_dep, cmocka, threads],
 )
 
+plugin = shared_module('plugin', 'plugin.c')
+
 # What a row needs beyond the harness.
 api_needs = {
   'determinism': [base_dep, scene_dep],
+  'host': declare_dependency(compile_args: '-DPLUGIN="@0@"'.format(plugin.full_path()), link_args: '-rdynamic'),
   'wsi/translation': x11_libraries,
   'wsi/x11': x11_libraries,
 }
