@@ -33,6 +33,12 @@ class Compare(unittest.TestCase):
         self.assertIn("| work | 2 ms | 8 ms | 1.5 s | 4.00x | 3x met |", output)
         self.assertEqual((status, turns), (0, "cbabac"))
 
+    def test_chart_gives_each_doubling_the_same_length(self) -> None:
+        table = compare(a="0.002", b="0.008")[1].replace("| | ", "|\n| ").replace(" Geometric", "\n")
+        chart = subprocess.check_output([sys.executable, COMPARE.with_name("chart.py")], input=table, text=True)
+        self.assertIn('width="160.0" height="16"', chart)
+        self.assertIn(">4.0x<", chart)
+
     def test_peer_with_wrong_output_does_not_count(self) -> None:
         status, output, _ = compare(a="0.002", b="wrong", c="0.004")
         self.assertIn("| work | 2 ms | failed | 4 ms | 2.00x | 3x missed |", output)
