@@ -1,6 +1,5 @@
 /* The instance, the physical device, the device, and what all objects share. */
 #include "harness.h"
-#include "process.h"
 
 #include <stdlib.h>
 
