@@ -32,14 +32,15 @@ static struct ir_value *fraction(struct ir_builder *b, struct ir_value *x)
     return ir_fsub(b, x, ir_ffloor(b, x));
 }
 
+/* Vulkan defines these two as products with a constant that is rounded to the width of x. */
 static struct ir_value *radians(struct ir_builder *b, struct ir_value *x)
 {
-    return resize_float(b, ir_fmul_imm(b, widen(b, x), M_PI / 180), ir_bits(x));
+    return ir_fmul_imm(b, x, M_PI / 180);
 }
 
 static struct ir_value *degrees(struct ir_builder *b, struct ir_value *x)
 {
-    return resize_float(b, ir_fmul_imm(b, widen(b, x), 180 / M_PI), ir_bits(x));
+    return ir_fmul_imm(b, x, 180 / M_PI);
 }
 
 static struct ir_value *inverse_sqrt(struct ir_builder *b, struct ir_value *x)

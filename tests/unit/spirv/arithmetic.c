@@ -69,13 +69,14 @@ void main()
     put(unpackUnorm2x16(zero + 0xffff0000u).y);
     put(float(float16_t(z + 2049)));
     put(float(double(z + 1) + 1e-12lf - 1.0lf > 0.0lf));
+    put(float(degrees(float16_t(z + 63)))); // 63 * 57.28125, where 63 * 57.29578 would round to 3610
 }
 */
 static void float_functions_follow_their_definitions(void **state)
 {
     run(&floats_comp);
     assert_words(F(2.5F), F(-0.25F), F(-2), F(0.75F), 4, F(48), F(3), F(4), F(0.5F), 1, F(5), F(6), F(1), 0, 0x00207f81,
-                 0xc0003c00, F(1), F(2048), F(1));
+                 0xc0003c00, F(1), F(2048), F(1), F(3608));
 }
 
 /* glsl matrices.comp
