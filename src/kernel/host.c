@@ -201,7 +201,7 @@ void kernel_host_init(struct kernel_host *host, struct ir_builder *b, const stru
 
 struct ir_value *kernel_view_index(const struct kernel_host *host)
 {
-    if (host->program->view_index_is_device_index)
+    if (host->program->view_index_is_device_index & host->stage->info->stage)
         return ir_u32(host->spirv.b, 0);
     return IR_FIELD(host->spirv.b, host->run, struct kernel_bound, view_index);
 }

@@ -37,7 +37,7 @@ struct kernel_program {
     struct kernel_set_layout sets[KERNEL_MAX_SETS];
     struct kernel_tessellation tessellation;
     bool samples_own_depth;
-    bool view_index_is_device_index;
+    VkShaderStageFlags view_index_is_device_index;
     char name[KERNEL_NAME_BYTES];
     struct arena arena;
 

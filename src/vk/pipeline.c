@@ -83,6 +83,8 @@ static VkResult add_stages(struct pipeline_parts *parts, const struct request *r
         if (*place)
             spirv_shader_release(*place);
         *place = shader;
+        if (request->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT)
+            parts->info.view_index_is_device_index |= stage->stage;
         if (feedback && i < feedback->pipelineStageCreationFeedbackCount)
             give_feedback(&feedback->pPipelineStageCreationFeedbacks[i], start_ns);
     }
@@ -210,8 +212,6 @@ static VkResult pipeline_create(const struct request *request, const VkAllocatio
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pipeline->parts.info.samples_own_depth =
         request->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
-    pipeline->parts.info.view_index_is_device_index =
-        request->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
 
     VkResult result = request->gather(pipeline, request);
 

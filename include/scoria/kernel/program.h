@@ -20,7 +20,7 @@ struct kernel_program;
 struct kernel_program_info {
     struct spirv_shader *shaders[KERNEL_STAGE_COUNT]; /* retained; NULL where there is none */
     struct kernel_set_layout sets[KERNEL_MAX_SETS];   /* copied */
-    bool view_index_is_device_index;
+    VkShaderStageFlags view_index_is_device_index;    /* in these stages: each library has its own say */
     bool samples_own_depth; /* the fragment shader may read the depth or stencil attachment as an image */
 };
 
