@@ -47,9 +47,6 @@ static bool derive_setup(struct engine *engine, const struct engine_draw_state *
     uint32_t viewport_count = record->viewport ? CLAMP(state->viewports->count, 1, RASTER_MAX_VIEWPORTS) : 1;
     struct raster_setup *setup = engine_pass_alloc(engine, sizeof(*setup) + viewport_count * sizeof(*setup->viewports));
     uint32_t samples = fixed->multisample.samples > 1 ? KERNEL_MAX_SAMPLES : 1;
-    const VkRect2D area = {
-        .offset = {pass->area.x0, pass->area.y0},
-        .extent = {(uint32_t)MAX(pass->area.x1 - pass->area.x0, 0), (uint32_t)MAX(pass->area.y1 - pass->area.y0, 0)}};
 
     if (!setup)
         return false;
@@ -67,8 +64,8 @@ static bool derive_setup(struct engine *engine, const struct engine_draw_state *
     if (fixed->raster.line_mode || fixed->raster.line_stipple)
         derive_lines(setup, corner_count(state));
     for (uint32_t i = 0; i < viewport_count; i++)
-        setup->viewports[i] =
-            raster_viewport_of(&fixed->raster, &state->viewports->viewports[i], state->viewports->scissors[i], area);
+        setup->viewports[i] = raster_viewport_of(&fixed->raster, &state->viewports->viewports[i],
+                                                 state->viewports->scissors[i], pass->area);
     pass->derived.setup = setup;
     return true;
 }

@@ -23,11 +23,6 @@ struct kernel_fragments {
     struct tier_code *_Atomic codes[2]; /* for quads and for blocks, each built at first need */
 };
 
-static bool writes_built_in(const struct spirv_info *info, SpvBuiltIn built_in)
-{
-    return info->outputs.built_ins >> built_in & 1;
-}
-
 /* With these, a sample that fails against the present depth also fails after any write that passes. */
 static bool only_narrows(const struct kernel_tests *tests)
 {
@@ -39,8 +34,9 @@ static void place_tests(struct plan *plan, const struct kernel_program *program,
 {
     const struct spirv_info *info = program->stages[KERNEL_FRAGMENT].info;
     bool may_see_writes = info->reads_attachments || program->samples_own_depth;
-    bool drops = info->discards || writes_built_in(info, SpvBuiltInSampleMask) || plan->shade.alpha_to_coverage;
-    bool replaces = writes_built_in(info, SpvBuiltInFragDepth) || info->writes_stencil;
+    bool drops =
+        info->discards || kernel_has_built_in(&info->outputs, SpvBuiltInSampleMask) || plan->shade.alpha_to_coverage;
+    bool replaces = kernel_has_built_in(&info->outputs, SpvBuiltInFragDepth) || info->writes_stencil;
 
     plan->shade.reports_coverage = drops && !info->early_fragment_tests;
     if (info->early_fragment_tests || !tests->samples) {

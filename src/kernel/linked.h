@@ -46,6 +46,11 @@ struct kernel_program {
     struct map fragments; /* of struct kernel_fragments, from malloc */
 };
 
+static inline bool kernel_has_built_in(const struct spirv_interface *interface, SpvBuiltIn built_in)
+{
+    return interface->built_ins >> built_in & 1;
+}
+
 /* Lays out the record of each stage before the rasterizer. */
 void kernel_link_records(struct kernel_program *program);
 

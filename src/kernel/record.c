@@ -14,11 +14,6 @@ struct link {
     uint8_t next_word;
 };
 
-static bool has_built_in(const struct spirv_interface *interface, SpvBuiltIn built_in)
-{
-    return interface->built_ins >> built_in & 1;
-}
-
 static uint8_t take_words(struct link *link, uint32_t count)
 {
     uint8_t first = link->next_word;
@@ -73,14 +68,14 @@ static void lay_out(struct kernel_linked_stage *stage, const struct spirv_info *
     record->smooth_end = link.next_word;
 
     place_varyings(&link, LINEAR);
-    record->point_coord = take_words(&link, has_built_in(&link.wanted, SpvBuiltInPointCoord) ? 2 : 0);
+    record->point_coord = take_words(&link, kernel_has_built_in(&link.wanted, SpvBuiltInPointCoord) ? 2 : 0);
     record->linear_end = link.next_word;
 
     place_varyings(&link, FLAT);
-    record->point_size = take_words(&link, has_built_in(outputs, SpvBuiltInPointSize));
-    record->layer = take_words(&link, has_built_in(outputs, SpvBuiltInLayer));
-    record->viewport = take_words(&link, has_built_in(outputs, SpvBuiltInViewportIndex));
-    record->primitive_id = take_words(&link, has_built_in(outputs, SpvBuiltInPrimitiveId));
+    record->point_size = take_words(&link, kernel_has_built_in(outputs, SpvBuiltInPointSize));
+    record->layer = take_words(&link, kernel_has_built_in(outputs, SpvBuiltInLayer));
+    record->viewport = take_words(&link, kernel_has_built_in(outputs, SpvBuiltInViewportIndex));
+    record->primitive_id = take_words(&link, kernel_has_built_in(outputs, SpvBuiltInPrimitiveId));
     record->size_bytes = (uint32_t)align_up(link.next_word * sizeof(uint32_t), 16);
 }
 

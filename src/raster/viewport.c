@@ -15,7 +15,7 @@ static int32_t first_pixel_from(float coordinate)
 }
 
 struct raster_viewport raster_viewport_of(const struct raster_state *state, const VkViewport *viewport,
-                                          VkRect2D scissor, VkRect2D area)
+                                          VkRect2D scissor, struct raster_rect area)
 {
     float half_width = viewport->width / 2, half_height = viewport->height / 2;
     float other_y = viewport->y + viewport->height;
@@ -32,7 +32,7 @@ struct raster_viewport raster_viewport_of(const struct raster_state *state, cons
                   state->depth_from_minus_one ? (far - near) / 2 : far - near, 1},
         .offset = {(viewport->x + half_width) * RASTER_SUBPIXELS, (viewport->y + half_height) * RASTER_SUBPIXELS,
                    state->depth_from_minus_one ? (far + near) / 2 : near, 0},
-        .bounds = raster_intersect(covered, raster_intersect(raster_rect_of(scissor), raster_rect_of(area))),
+        .bounds = raster_intersect(covered, raster_intersect(raster_rect_of(scissor), area)),
         .min_depth = state->depth_clamp ? MIN(near, far) : 0,
         .max_depth = state->depth_clamp ? MAX(near, far) : 1,
     };

@@ -33,7 +33,7 @@ struct raster_setup {
 };
 
 struct raster_viewport raster_viewport_of(const struct raster_state *state, const VkViewport *viewport,
-                                          VkRect2D scissor, VkRect2D area);
+                                          VkRect2D scissor, struct raster_rect area);
 
 struct raster_draw {
     const struct raster_setup *setup;
