@@ -46,7 +46,7 @@ static bool derive_setup(struct engine *engine, const struct engine_draw_state *
         kernel_program_record(state->program, kernel_program_last_stage(state->program));
     uint32_t viewport_count = record->viewport ? CLAMP(state->viewports->count, 1, RASTER_MAX_VIEWPORTS) : 1;
     struct raster_setup *setup = engine_pass_alloc(engine, sizeof(*setup) + viewport_count * sizeof(*setup->viewports));
-    uint32_t samples = fixed->multisample.samples > 1 ? KERNEL_MAX_SAMPLES : 1;
+    uint32_t samples = fixed->multisample.samples;
 
     if (!setup)
         return false;

@@ -229,7 +229,7 @@ struct kernel_tests kernel_tests_of(const struct kernel_fragment_state *fragment
         }
     }
     if (tests.depth_format || tests.stencil_format)
-        tests.samples = fragment->multisample->samples > 1 ? KERNEL_MAX_SAMPLES : 1;
+        tests.samples = fragment->multisample->samples;
     return tests;
 }
 

@@ -69,7 +69,7 @@ static struct plan make_plan(const struct kernel_program *program, const struct 
     struct plan plan = {.shade = {
                             .stage = KERNEL_FRAGMENT,
                             .images = state->images,
-                            .samples = many ? KERNEL_MAX_SAMPLES : 1,
+                            .samples = multisample->samples,
                             .per_sample = many && (multisample->sample_shading || info->per_sample),
                             .all_at_sample = many && multisample->sample_shading,
                             .alpha_to_coverage = multisample->alpha_to_coverage,

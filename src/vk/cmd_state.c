@@ -31,11 +31,6 @@ static bool is_lower_left(VkTessellationDomainOrigin origin)
     return origin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
 }
 
-static uint8_t samples(VkSampleCountFlagBits count)
-{
-    return CLAMP(count, 1, KERNEL_MAX_SAMPLES);
-}
-
 #define SETTER(Name, Type, member, stored) \
     VKAPI_ATTR void VKAPI_CALL scoria_CmdSet##Name(VkCommandBuffer handle, Type value) \
     { \
@@ -60,7 +55,7 @@ SETTER(DepthClipNegativeOneToOneEXT, VkBool32,                   raster.depth_fr
 SETTER(DepthBiasEnable,              VkBool32,                   raster.depth_bias,               value)
 SETTER(LineRasterizationModeEXT,     VkLineRasterizationModeEXT, raster.line_mode,                value)
 SETTER(LineStippleEnableEXT,         VkBool32,                   raster.line_stipple,             value)
-SETTER(RasterizationSamplesEXT,      VkSampleCountFlagBits,      multisample.samples,             samples(value))
+SETTER(RasterizationSamplesEXT,      VkSampleCountFlagBits,      multisample.samples,             graphics_samples(value))
 SETTER(AlphaToCoverageEnableEXT,     VkBool32,                   multisample.alpha_to_coverage,   value)
 SETTER(AlphaToOneEnableEXT,          VkBool32,                   multisample.alpha_to_one,        value)
 SETTER(DepthTestEnable,              VkBool32,                   depth_stencil.depth_test,        value)

@@ -188,7 +188,7 @@ static void read_multisample(struct graphics_template *state, const VkPipelineMu
 {
     struct kernel_multisample *multisample = &state->values.fixed.multisample;
 
-    multisample->samples = CLAMP(info->rasterizationSamples, 1, KERNEL_MAX_SAMPLES);
+    multisample->samples = graphics_samples(info->rasterizationSamples);
     multisample->alpha_to_coverage = info->alphaToCoverageEnable;
     multisample->alpha_to_one = info->alphaToOneEnable;
     if (!GRAPHICS_IS_DYNAMIC(state, fixed.multisample.sample_mask) && info->pSampleMask)

@@ -67,3 +67,9 @@ void graphics_set_viewports(struct raster_viewports *state, uint32_t first, uint
                             const VkViewport *viewports);
 void graphics_set_scissors(struct raster_viewports *state, uint32_t first, uint32_t count, const VkRect2D *scissors);
 void graphics_set_write_enables(struct kernel_blend *blend, uint32_t count, const VkBool32 *enables);
+
+/* A count that the device lacks becomes one that it has. */
+static inline uint8_t graphics_samples(VkSampleCountFlagBits count)
+{
+    return count > VK_SAMPLE_COUNT_1_BIT ? KERNEL_MAX_SAMPLES : 1;
+}

@@ -62,7 +62,7 @@ struct kernel_blend {
 };
 
 struct kernel_multisample {
-    uint8_t samples;
+    uint8_t samples; /* 1 or KERNEL_MAX_SAMPLES */
     uint8_t sample_mask;
     bool sample_shading; /* enabled, with a fraction that asks for more than one invocation a pixel */
     bool alpha_to_coverage, alpha_to_one;
