@@ -1,7 +1,18 @@
-/* Bump allocation from chunks that double in size. */
+/* Bump allocation from chunks that double in size.
+ *
+ * AddressSanitizer is told which bytes are allocated, and gets a gap after each allocation. */
 #include "scoria/base/arena.h"
 
 #include <stdlib.h>
+
+#if ADDRESS_SANITIZED
+#include <sanitizer/asan_interface.h>
+#define GAP_BYTES 32
+#else
+#define ASAN_POISON_MEMORY_REGION(memory, size_bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(memory, size_bytes) ((void)0)
+#define GAP_BYTES 0
+#endif
 
 #define FIRST_CHUNK_BYTES ((size_t)4096)
 #define LARGEST_CHUNK_BYTES ((size_t)1 << 20)
@@ -23,8 +34,10 @@ static struct arena_chunk *create_chunk(const struct arena *arena, size_t needed
                                                                VK_SYSTEM_ALLOCATION_SCOPE_OBJECT)
                                     : malloc(total_bytes);
 
-    if (chunk)
-        chunk->size_bytes = size_bytes;
+    if (!chunk)
+        return NULL;
+    chunk->size_bytes = size_bytes;
+    ASAN_POISON_MEMORY_REGION(chunk->bytes, size_bytes);
     return chunk;
 }
 
@@ -33,6 +46,7 @@ static void destroy_chunks(const struct arena *arena, struct arena_chunk *chunk)
     while (chunk) {
         struct arena_chunk *next = chunk->next;
 
+        ASAN_UNPOISON_MEMORY_REGION(chunk->bytes, chunk->size_bytes);
         if (arena->callbacks)
             arena->callbacks->pfnFree(arena->callbacks->pUserData, chunk);
         else
@@ -54,23 +68,34 @@ static struct arena_chunk *take_spare_chunk(struct arena *arena, size_t needed_b
     return NULL;
 }
 
-void *arena_grow(struct arena *arena, size_t size_bytes)
+static bool grow(struct arena *arena, size_t needed_bytes)
 {
-    if (size_bytes > SIZE_MAX / 4)
-        return NULL;
-    size_bytes = align_up(size_bytes, ARENA_ALIGNMENT_BYTES);
-
-    struct arena_chunk *chunk = take_spare_chunk(arena, size_bytes);
+    struct arena_chunk *chunk = take_spare_chunk(arena, needed_bytes);
 
     if (!chunk)
-        chunk = create_chunk(arena, size_bytes);
+        chunk = create_chunk(arena, needed_bytes);
     if (!chunk)
-        return NULL;
+        return false;
     chunk->next = arena->used;
     arena->used = chunk;
-    arena->next = chunk->bytes + size_bytes;
-    arena->left_bytes = chunk->size_bytes - size_bytes;
-    return chunk->bytes;
+    arena->next = chunk->bytes;
+    arena->left_bytes = chunk->size_bytes;
+    return true;
+}
+
+void *arena_alloc_slowly(struct arena *arena, size_t size_bytes)
+{
+    size_t taken_bytes = align_up(size_bytes, ARENA_ALIGNMENT_BYTES) + GAP_BYTES;
+
+    if (size_bytes > SIZE_MAX / 4 || (taken_bytes >= arena->left_bytes && !grow(arena, taken_bytes)))
+        return NULL;
+
+    void *memory = arena->next;
+
+    arena->next += taken_bytes;
+    arena->left_bytes -= taken_bytes;
+    ASAN_UNPOISON_MEMORY_REGION(memory, size_bytes);
+    return memory;
 }
 
 void *arena_calloc(struct arena *arena, size_t count, size_t size_bytes)
@@ -99,6 +124,7 @@ void arena_reset(struct arena *arena)
     while (arena->used) {
         struct arena_chunk *chunk = arena->used;
 
+        ASAN_POISON_MEMORY_REGION(chunk->bytes, chunk->size_bytes);
         arena->used = chunk->next;
         chunk->next = arena->spare;
         arena->spare = chunk;

@@ -1,7 +1,4 @@
-/* The libFuzzer target for the front end and the IR passes. An input is a SPIR-V module.
- *
- * A module that is accepted must also build into a program that the IR's checker accepts. It is not run, since it may
- * hold device addresses. */
+/* The libFuzzer target for the front end, the IR passes and the interpreter. An input is a SPIR-V module. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -24,26 +21,26 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_bytes, size_t capacity
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_bytes)
 {
-    static struct machine machine;
+    /* Each buffer is an object of its own, so that AddressSanitizer sees its ends. One is a null descriptor. */
+    static _Alignas(16) uint8_t large[1024], odd[22], small[4];
+    static struct machine machine = {{{large, sizeof(large)}, {odd, sizeof(odd)}, {small, sizeof(small)}}};
+
+    /* As indices, these words are in range and out of it. */
+    for (size_t i = 0; i < sizeof(large); i++)
+        large[i] = i % 4 == 0 || i % 24 > 20 ? (uint8_t)(i * 7 / 4) : 0;
 
     /* Only the stage of an entry point gets past the parser. libFuzzer's inputs come from malloc, so are aligned. */
     FOR_EACH_BIT (stage, VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT) {
         struct gpu_shader code = {(VkShaderStageFlagBits)(1U << stage), (const uint32_t *)data, size_bytes};
-        struct spirv_shader *shader = machine_create_shader(&machine, &code);
-
-        if (!shader)
-            continue;
-
-        struct ir_program *program = machine_build(&machine, shader);
-        const char *fault = program ? ir_program_check(program) : machine.error;
+        bool accepted;
+        const char *fault = machine_try(&machine, &code, &accepted);
 
         if (fault) {
-            (void)fprintf(stderr, "an accepted module fails: %s\n", fault);
+            (void)fprintf(stderr, "the module fails: %s\n", fault);
             abort();
         }
-        ir_program_destroy(program);
-        spirv_shader_release(shader);
-        break;
+        if (accepted)
+            break;
     }
     return 0;
 }

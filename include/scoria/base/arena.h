@@ -14,13 +14,13 @@ struct arena {
     const VkAllocationCallbacks *callbacks; /* optional; must outlive the arena */
 };
 
-void *arena_grow(struct arena *arena, size_t size_bytes);
+void *arena_alloc_slowly(struct arena *arena, size_t size_bytes);
 
 /* Uninitialised memory, or NULL when there is none. */
 static inline void *arena_alloc(struct arena *arena, size_t size_bytes)
 {
-    if (UNLIKELY(size_bytes >= arena->left_bytes))
-        return arena_grow(arena, size_bytes);
+    if (ADDRESS_SANITIZED || UNLIKELY(size_bytes >= arena->left_bytes))
+        return arena_alloc_slowly(arena, size_bytes);
 
     void *memory = arena->next;
 

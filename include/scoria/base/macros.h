@@ -19,6 +19,24 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
+/* Which sanitizer the build has. gcc and clang say so in different ways. */
+#ifdef __has_feature
+#define HAS_CLANG_FEATURE(name) __has_feature(name)
+#else
+#define HAS_CLANG_FEATURE(name) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || HAS_CLANG_FEATURE(address_sanitizer)
+#define ADDRESS_SANITIZED 1
+#else
+#define ADDRESS_SANITIZED 0
+#endif
+#if defined(__SANITIZE_THREAD__) || HAS_CLANG_FEATURE(thread_sanitizer)
+#define THREAD_SANITIZED 1
+#else
+#define THREAD_SANITIZED 0
+#endif
+#define SANITIZED (ADDRESS_SANITIZED || THREAD_SANITIZED)
+
 #define CACHE_LINE_BYTES 64
 
 /* Visits the index of each set bit, lowest first. */

@@ -10,9 +10,9 @@
 #define HAS_FMA 0
 #endif
 
-/* For a switch over all opcodes, of which each handler keeps one case. gcc instruments the cases before it drops them,
- * which takes minutes, and without optimisation none is dropped. */
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+/* For a switch over all opcodes, of which each handler keeps one case. A sanitizer instruments the cases before they
+ * are dropped, which takes minutes, and without optimisation none is dropped. */
+#if defined(__OPTIMIZE__) && !SANITIZED
 #define SPECIALISED ALWAYS_INLINE
 #else
 #define SPECIALISED __attribute__((noinline, unused))

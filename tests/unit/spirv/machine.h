@@ -5,6 +5,7 @@
 #include "scoria/ir/program.h"
 #include "scoria/spirv/spirv.h"
 
+#define HEADER_WORDS 5
 #define MACHINE_BUFFERS 4 /* the number of one is its binding plus its index */
 #define MACHINE_WORDS (SPIRV_MAX_LOCATIONS * 4)
 #define MACHINE_IMAGE_OPS 16
@@ -46,3 +47,8 @@ struct ir_program *machine_build(struct machine *machine, const struct spirv_sha
 
 /* Runs one workgroup, or 16 lanes of another stage. On false, `error` says why. */
 bool machine_run(struct machine *machine, const struct gpu_shader *code);
+
+/* For a damaged module. Returns NULL if it is refused with a reason, or else builds into a sound program and runs; or
+ * else what went wrong. Loops end at once, and a module with device addresses, which could write anywhere, is not run.
+ */
+const char *machine_try(struct machine *machine, const struct gpu_shader *code, bool *accepted);

@@ -1,6 +1,6 @@
-machine_needs = [spirv_dep, declare_dependency(include_directories: [client_include, include_directories('.')])]
+machine_needs = [spirv_dep, tier_dep, declare_dependency(include_directories: [client_include, include_directories('.')])]
 machine_dep = declare_dependency(
-  link_with: static_library('machine', 'machine.c', 'mutate.c', dependencies: machine_needs),
+  link_with: static_library('machine', 'machine.c', 'machine_run.c', 'mutate.c', dependencies: machine_needs),
   dependencies: machine_needs,
 )
 
@@ -17,9 +17,8 @@ foreach name, shader_files : spirv_tests
   program = executable(
     'spirv_' + name,
     name + '.c',
-    'machine_run.c',
     embed_shaders.process(shader_files),
-    dependencies: [machine_dep, tier_dep, cmocka],
+    dependencies: [machine_dep, cmocka],
   )
   test('spirv/' + name, program, suite: 'unit', timeout: 300)
 endforeach

@@ -1,9 +1,8 @@
 /* The mutations of the unit test and of the fuzzer. */
 #include "mutate.h"
 
-#include <spirv/unified1/spirv.h>
+#include "machine.h"
 
-#define HEADER_WORDS 5
 #define BOUND_WORD 3
 #define CORE_OPCODES 404
 

@@ -21,27 +21,11 @@ static const struct gpu_shader *const seeds[] = {
 static uint32_t code[1 << 16];
 static uint32_t code_words;
 
-/* A mutant with device addresses could write anywhere, so it is only built. */
-static bool survives(const struct gpu_shader *mutant, bool has_addresses)
-{
-    if (!has_addresses)
-        return machine_run(&machine, mutant);
-
-    struct spirv_shader *shader = machine_create_shader(&machine, mutant);
-    struct ir_program *program = machine_build(&machine, shader);
-
-    if (program)
-        ir_program_destroy(program);
-    spirv_shader_release(shader);
-    return program;
-}
-
 static void mutated_module_is_refused_or_runs(void **state)
 {
     uint32_t accepted_count = 0;
     uint32_t total_count = ARRAY_LENGTH(seeds) * MUTATIONS_PER_SHADER;
 
-    machine.stop_flag = 1;
     for (uint32_t i = 0; i < total_count; i++) {
         const struct gpu_shader *seed = seeds[i % ARRAY_LENGTH(seeds)];
 
@@ -49,12 +33,12 @@ static void mutated_module_is_refused_or_runs(void **state)
         code_words = mutate_module(code, (uint32_t)(seed->size_bytes / sizeof(uint32_t)), ARRAY_LENGTH(code), i);
 
         struct gpu_shader mutant = {seed->stage, code, code_words * sizeof(uint32_t)};
-        struct spirv_shader *shader = machine_create_shader(&machine, &mutant);
+        bool accepted;
+        const char *fault = machine_try(&machine, &mutant, &accepted);
 
-        if (shader ? !survives(&mutant, seed == &addresses_comp) : !machine.error[0])
-            fail_msg("mutant %u: \"%s\"", i, machine.error);
-        accepted_count += shader != NULL;
-        spirv_shader_release(shader);
+        if (fault)
+            fail_msg("mutant %u: %s", i, fault);
+        accepted_count += accepted;
     }
     assert_in_range(accepted_count, total_count / 10, total_count * 9 / 10);
 }
