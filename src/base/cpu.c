@@ -46,17 +46,18 @@ enum cpu_isa cpu_best_isa(void)
     return CPU_BASELINE;
 }
 
+/* The mode and the flags of exceptions are in two registers, of 32 useful bits each. */
 uint64_t cpu_float_mode_enter(void)
 {
-    uint64_t saved;
+    uint64_t mode, flags;
 
-    __asm__ volatile("mrs %0, fpcr\n\tmsr fpcr, xzr" : "=r"(saved) : : "memory");
-    return saved;
+    __asm__ volatile("mrs %0, fpcr\n\tmrs %1, fpsr\n\tmsr fpcr, xzr" : "=r"(mode), "=r"(flags) : : "memory");
+    return flags << 32 | (uint32_t)mode;
 }
 
 void cpu_float_mode_leave(uint64_t saved)
 {
-    __asm__ volatile("msr fpcr, %0" : : "r"(saved) : "memory");
+    __asm__ volatile("msr fpcr, %0\n\tmsr fpsr, %1" : : "r"(saved & UINT32_MAX), "r"(saved >> 32) : "memory");
 }
 
 #else

@@ -1,12 +1,12 @@
 /* Validates and saves modules, when the settings ask for that. */
 #include "tools.h"
 
-#include <dlfcn.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdio.h>
 
 #include "scoria/base/folder.h"
+#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/settings.h"
 #include "validator/validator.h"
@@ -15,14 +15,13 @@
 
 static validator_function *validate;
 
-/* The module lies beside the driver, and stays loaded. */
 static void load_validator(void)
 {
-    void *module = dlopen("$ORIGIN/" VALIDATOR_FILE, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    char error[SPIRV_ERROR_BYTES];
 
-    validate = module ? (validator_function *)dlsym(module, VALIDATOR_SYMBOL) : NULL;
+    validate = (validator_function *)library_load(VALIDATOR_FILE, VALIDATOR_SYMBOL, error, sizeof(error));
     if (!validate)
-        log_message(LOG_WARNING, "SCORIA_VALIDATE has no effect: %s.", dlerror());
+        log_message(LOG_WARNING, "SCORIA_VALIDATE has no effect: %s.", error);
 }
 
 bool tools_validate(const struct spirv_source *source, char error[SPIRV_ERROR_BYTES])

@@ -47,6 +47,8 @@ struct tier_compiler {
     pthread_cond_t changed;
     pthread_t thread;
     bool started, stopping;
+    bool orphaned;       /* nobody waits for the thread, so it frees the tier */
+    atomic_uint loading; /* 1 until the thread has loaded LLVM, or failed to; changes under the lock */
     atomic_bool unavailable;
     uint64_t failure_count;
     struct tier_code *waiting;
@@ -65,3 +67,4 @@ struct tier {
 uint64_t tier_code_heat(const struct tier_code *code);
 
 void tier_code_free(struct tier_code *code);
+void tier_free(struct tier *tier);

@@ -6,6 +6,7 @@
 
 #include "dump.h"
 #include "module.h"
+#include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/thread.h"
 #include "scoria/base/trace.h"
@@ -20,14 +21,29 @@ void tier_compiler_init(struct tier_compiler *compiler)
 
 void tier_compiler_finish(struct tier_compiler *compiler)
 {
+    pthread_cond_destroy(&compiler->changed);
+    pthread_mutex_destroy(&compiler->lock);
+}
+
+bool tier_compiler_stop(struct tier_compiler *compiler)
+{
+    if (!compiler->started)
+        return true;
+    library_await(&compiler->loading);
     pthread_mutex_lock(&compiler->lock);
+
+    pthread_t thread = compiler->thread;
+    bool orphaned = compiler->loading;
+
+    compiler->orphaned = orphaned;
     compiler->stopping = true;
     pthread_cond_broadcast(&compiler->changed);
     pthread_mutex_unlock(&compiler->lock);
-    if (compiler->started)
-        pthread_join(compiler->thread, NULL);
-    pthread_cond_destroy(&compiler->changed);
-    pthread_mutex_destroy(&compiler->lock);
+    if (orphaned)
+        pthread_detach(thread);
+    else
+        pthread_join(thread, NULL);
+    return !orphaned;
 }
 
 static void give_up(struct tier_compiler *compiler, const char *cause)
@@ -37,6 +53,23 @@ static void give_up(struct tier_compiler *compiler, const char *cause)
                     "cannot compile shaders, so they stay in the slower interpreter: %s. "
                     "Set SCORIA_JIT=off to accept that.",
                     cause);
+}
+
+void tier_compiler_load(struct tier_compiler *compiler)
+{
+    char error[JIT_ERROR_BYTES];
+
+    if (jit_module_is_loaded())
+        return;
+    trace_begin("load", "LLVM");
+
+    uint64_t float_mode = cpu_float_mode_enter();
+    bool loaded = jit_module_load(error);
+
+    cpu_float_mode_leave(float_mode);
+    trace_end();
+    if (!loaded)
+        give_up(compiler, error);
 }
 
 static void install(struct tier_code *code, const struct jit_result *result, uint64_t start_ns)
@@ -65,8 +98,6 @@ static void compile(struct tier_code *code)
 
     if (outcome == JIT_COMPILED)
         install(code, &result, start_ns);
-    else if (outcome == JIT_MISSING)
-        give_up(&tier->compiler, result.error);
     else if (outcome == JIT_FAILED && !code->abandoned)
         log_message(tier->compiler.failure_count++ ? LOG_INFO : LOG_WARNING,
                     "cannot compile %s, so it stays in the slower interpreter: %s.", code->name, result.error);
@@ -110,7 +141,9 @@ static void *serve(void *argument)
 {
     struct tier_compiler *compiler = argument;
 
+    tier_compiler_load(compiler);
     pthread_mutex_lock(&compiler->lock);
+    compiler->loading = 0;
     while (!compiler->stopping) {
         if (compiler->waiting)
             settle(compiler, take_hottest(compiler));
@@ -118,6 +151,8 @@ static void *serve(void *argument)
             pthread_cond_wait(&compiler->changed, &compiler->lock);
     }
     pthread_mutex_unlock(&compiler->lock);
+    if (compiler->orphaned)
+        tier_free(CONTAINER_OF(compiler, struct tier, compiler));
     return NULL;
 }
 
@@ -128,8 +163,10 @@ void tier_compiler_enqueue(struct tier_code *code)
     if (compiler->unavailable)
         return;
     pthread_mutex_lock(&compiler->lock);
-    if (!compiler->started)
+    if (!compiler->started) {
         compiler->started = thread_start(&compiler->thread, "scoria-jit", serve, compiler);
+        compiler->loading = compiler->started;
+    }
 
     bool started = compiler->started;
 

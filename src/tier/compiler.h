@@ -4,9 +4,14 @@
 #include "code.h"
 
 void tier_compiler_init(struct tier_compiler *compiler);
-
-/* Waits for the thread, which gives up its compile at the next stage. */
 void tier_compiler_finish(struct tier_compiler *compiler);
+
+/* Loads LLVM on this thread. Otherwise the compiler's thread does, before its first compile. */
+void tier_compiler_load(struct tier_compiler *compiler);
+
+/* Waits for the thread, which gives up its compile at the next stage. Returns false if the thread is waiting for the
+ * caller instead, to let it load LLVM; it will then free the tier. */
+bool tier_compiler_stop(struct tier_compiler *compiler);
 
 /* Does nothing unless the code is cold. */
 void tier_compiler_enqueue(struct tier_code *code);

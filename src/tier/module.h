@@ -3,6 +3,9 @@
 
 #include "jit/jit.h"
 
+/* On false, `error` says why. Once the process is ending it does nothing, and gives true. */
+bool jit_module_load(char error[JIT_ERROR_BYTES]);
+
 bool jit_module_is_loaded(void);
 
 /* If this is the main thread, its exit() will wait for LLVM to be idle, even in the midst of loading. */
@@ -10,10 +13,9 @@ void jit_module_watch_exit(void);
 
 enum jit_outcome {
     JIT_COMPILED,
-    JIT_FAILED,  /* for this program; the result's error says why */
-    JIT_MISSING, /* likewise, for every program */
+    JIT_FAILED,  /* the result's error says why */
     JIT_EXITING, /* the process is ending */
 };
 
-/* Loads the module if need be. */
+/* Only after jit_module_load has given true. */
 enum jit_outcome jit_module_compile(const struct jit_request *request, struct jit_result *result);

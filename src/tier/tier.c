@@ -37,7 +37,16 @@ struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
         library_pin();
         jit_module_watch_exit();
     }
+    /* For the same reason, a run must never have to wait for another thread to load LLVM. */
+    if (jit == SETTING_JIT_ALWAYS)
+        tier_compiler_load(&tier->compiler);
     return tier;
+}
+
+void tier_free(struct tier *tier)
+{
+    tier_compiler_finish(&tier->compiler);
+    free(tier);
 }
 
 void tier_destroy(struct tier *tier)
@@ -47,10 +56,10 @@ void tier_destroy(struct tier *tier)
 
     struct tier_counts counts = tier_counts(tier);
 
-    tier_compiler_finish(&tier->compiler);
     log_message(LOG_INFO, "programs run with %s: %" PRIu64 " interpreted, %" PRIu64 " compiled.",
                 cpu_isa_name(tier->isa), counts.interpreted_programs, counts.compiled_programs);
-    free(tier);
+    if (tier_compiler_stop(&tier->compiler))
+        tier_free(tier);
 }
 
 struct tier_counts tier_counts(const struct tier *tier)

@@ -65,9 +65,10 @@ static struct gpu *replace_gpu(const struct gpu_options *given, const char *cons
     return &current;
 }
 
+/* To ThreadSanitizer, the layer's locks would hide races in the driver, and it has races of its own. */
 struct gpu *test_gpu(const struct gpu_options *options)
 {
-    return replace_gpu(options, GPU_NAMES("VK_LAYER_KHRONOS_validation"));
+    return replace_gpu(options, THREAD_SANITIZED ? NULL : GPU_NAMES("VK_LAYER_KHRONOS_validation"));
 }
 
 struct gpu *test_gpu_unvalidated(const struct gpu_options *options)

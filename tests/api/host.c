@@ -23,6 +23,8 @@
 
 #define THREAD_COUNT 16
 #define PATIENCE_SECONDS 120
+#define INTERPRETED "1 interpreted, 0 compiled"
+#define COMPILED "0 interpreted, 1 compiled"
 
 static useconds_t pause_us;
 
@@ -43,14 +45,19 @@ static void compute(void)
     printf("hash %" PRIx64 "\n", hash_on_a_new_device(SCENE_COMPUTE));
 }
 
+static void *load(const char *library, int scope)
+{
+    void *handle = dlopen(library, RTLD_LAZY | scope);
+
+    if (!handle)
+        gpu_fail("%s", dlerror());
+    return handle;
+}
+
 /* Mesa's OpenGL drivers bring their LLVM in like this. It must work afterwards too. */
 static void compute_beside_another_llvm(void)
 {
-    void *llvm = dlopen("libLLVM-15.so.1", RTLD_LAZY | RTLD_GLOBAL);
-
-    if (!llvm)
-        gpu_fail("%s", dlerror());
-
+    void *llvm = load("libLLVM-15.so.1", RTLD_GLOBAL);
     void *(*create)(void) = (void *(*)(void))dlsym(llvm, "LLVMContextCreate");
     void (*dispose)(void *) = (void (*)(void *))dlsym(llvm, "LLVMContextDispose");
     void *context = create();
@@ -58,6 +65,18 @@ static void compute_beside_another_llvm(void)
     compute();
     dispose(context);
     dispose(create());
+}
+
+static void compute_beside_an_llvm_without_versions(void)
+{
+    load(RIVAL_LLVM, RTLD_GLOBAL);
+    compute();
+}
+
+static void compute_with_a_fatal_error_in_llvm(void)
+{
+    load(FAILING_LLVM, RTLD_GLOBAL);
+    compute();
 }
 
 static void compute_in_a_forked_child(void)
@@ -90,6 +109,14 @@ static void await_the_compiler(void)
         usleep(100);
 }
 
+static void submit(struct gpu *gpu, VkCommandBuffer commands, VkFence fence)
+{
+    VkSubmitInfo info = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+
+    gpu_end(commands);
+    GPU_CHECK(vkQueueSubmit(gpu->queue, 1, &info, fence));
+}
+
 /* glsl long.comp
 layout(local_size_x = 64) in;
 layout(binding = 0) buffer Values { uint stop; float value; };
@@ -113,11 +140,8 @@ static void submit_hot_work(struct gpu *gpu, uint32_t stop)
 
     struct gpu_buffer buffer = gpu_buffer(gpu, 8, (uint32_t[]){stop, 0});
     struct gpu_set set = GPU_SET(gpu, gpu_storage(&buffer));
-    VkCommandBuffer commands = gpu_record_dispatch(gpu, &long_comp, &set, 1, 32768, stop ? 8 : 32768);
-    VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
 
-    gpu_end(commands);
-    GPU_CHECK(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
+    submit(gpu, gpu_record_dispatch(gpu, &long_comp, &set, 1, 32768, stop ? 8 : 32768), VK_NULL_HANDLE);
 }
 
 static void exit_while_working(void)
@@ -150,21 +174,87 @@ static void destroy_while_compiling_off_the_main_thread(void)
         gpu_fail("no thread");
 }
 
+/* glsl endless.comp
+layout(local_size_x = 1) in;
+layout(binding = 0) buffer Values { uint value; };
+
+void main()
+{
+    while (value != 1)
+        value += 2;
+}
+*/
+static void wait_for_an_endless_shader(void)
+{
+    static struct gpu gpu;
+    VkFence fence;
+
+    gpu_init(&gpu, NULL);
+
+    struct gpu_buffer buffer = gpu_buffer(&gpu, 4, &(uint32_t){0});
+    struct gpu_set set = GPU_SET(&gpu, gpu_storage(&buffer));
+
+    GPU_CHECK(vkCreateFence(gpu.device, &(VkFenceCreateInfo){VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, NULL, &fence));
+    gpu_own(&gpu, VK_OBJECT_TYPE_FENCE, fence);
+    submit(&gpu, gpu_record_dispatch(&gpu, &endless_comp, &set, 1, 1, 1), fence);
+    if (vkWaitForFences(gpu.device, 1, &fence, VK_TRUE, pause_us * 1000ULL) == VK_TIMEOUT)
+        puts("timed out");
+}
+
 static struct gpu plugin_gpu;
+static void (*constructor)(void);
 
 void plugin_on_load(void)
+{
+    constructor();
+}
+
+static void within_a_constructor(void (*work)(void))
+{
+    constructor = work;
+    load(PLUGIN, RTLD_LOCAL);
+}
+
+/* The pause leaves the work to the queue's thread. */
+static void do_hot_work(void)
 {
     submit_hot_work(&plugin_gpu, true);
     usleep(pause_us);
     GPU_CHECK(vkDeviceWaitIdle(plugin_gpu.device));
 }
 
+static void do_hot_work_and_destroy(void)
+{
+    do_hot_work();
+    gpu_finish(&plugin_gpu);
+}
+
+static void do_hot_work_and_exit(void)
+{
+    do_hot_work();
+    puts("exiting");
+    exit(EXIT_SUCCESS);
+}
+
 static void work_in_a_constructor(void)
 {
-    if (!dlopen(PLUGIN, RTLD_NOW))
-        gpu_fail("%s", dlerror());
+    within_a_constructor(do_hot_work);
     await_the_compiler();
     gpu_finish(&plugin_gpu);
+}
+
+static void destroy_in_a_constructor(void)
+{
+    uint32_t thread_count = process_threads() + THREAD_SANITIZED; /* which starts one of its own */
+
+    within_a_constructor(do_hot_work_and_destroy);
+    while (process_threads() > thread_count)
+        usleep(1000);
+}
+
+static void exit_in_a_constructor(void)
+{
+    within_a_constructor(do_hot_work_and_exit);
 }
 
 static const struct {
@@ -172,8 +262,13 @@ static const struct {
     void (*play)(void);
 } scenarios[] = {
     {"--llvm", compute_beside_another_llvm},
+    {"--rival-llvm", compute_beside_an_llvm_without_versions},
+    {"--failing-llvm", compute_with_a_fatal_error_in_llvm},
     {"--fork", compute_in_a_forked_child},
+    {"--endless", wait_for_an_endless_shader},
     {"--plugin", work_in_a_constructor},
+    {"--plugin-destroy", destroy_in_a_constructor},
+    {"--plugin-exit", exit_in_a_constructor},
     {"--exit", exit_while_working},
     {"--destroy", destroy_while_compiling_off_the_main_thread},
 };
@@ -193,19 +288,39 @@ static void assert_has(const char *output, const char *text)
         fail_msg("\"%s\" is not in this:\n%s", text, output);
 }
 
-static void assert_computed_in_compiled_code(const char *output)
+static void assert_computed(const char *output, const char *tiers)
 {
     char line[32];
 
     (void)snprintf(line, sizeof(line), "hash %" PRIx64 "\n", hash_on_a_new_device(SCENE_COMPUTE));
     assert_has(output, line);
     assert_has(output, "rendering on 3 threads");
-    assert_has(output, "0 interpreted, 1 compiled");
+    assert_has(output, tiers);
 }
 
 static void another_llvm_does_no_harm(void **state)
 {
-    assert_computed_in_compiled_code(play("--llvm", "SCORIA_JIT=always", 0));
+    assert_computed(play("--llvm", "SCORIA_JIT=always", 0), COMPILED);
+}
+
+static void an_llvm_without_versions_is_named_and_left_alone(void **state)
+{
+    const char *output = play("--rival-llvm", "SCORIA_JIT=always", 0);
+
+    assert_has(output, RIVAL_LLVM " exports an LLVM of its own");
+    assert_computed(output, INTERPRETED);
+}
+
+static void a_fatal_error_in_llvm_leaves_the_shader_to_the_interpreter(void **state)
+{
+    /* What LLVM had made by then cannot be freed. */
+    if (ADDRESS_SANITIZED)
+        skip();
+
+    const char *output = play("--failing-llvm", "SCORIA_JIT=always", 0);
+
+    assert_has(output, "stays in the slower interpreter: the impostor was called");
+    assert_computed(output, INTERPRETED);
 }
 
 static void a_child_forked_after_the_instance_has_threads_and_a_compiler(void **state)
@@ -213,7 +328,13 @@ static void a_child_forked_after_the_instance_has_threads_and_a_compiler(void **
     const char *output = play("--fork", "SCORIA_JIT=always", 0);
 
     assert_has(output, "forking");
-    assert_computed_in_compiled_code(strstr(output, "forking"));
+    assert_computed(strstr(output, "forking"), COMPILED);
+}
+
+static void with_no_time_limit_a_wait_for_an_endless_shader_still_ends(void **state)
+{
+    assert_has(play("--endless", "SCORIA_JIT=off", 50000), "timed out");
+    assert_has(play("--endless", "SCORIA_JIT=always", 50000), "timed out");
 }
 
 /* The pauses span the loading of LLVM, the compile and the run of its code. */
@@ -229,10 +350,13 @@ static void destroying_and_unloading_are_clean_at_any_time(void **state)
         assert_null(strstr(play("--destroy", "SCORIA_JIT=auto", microseconds), "cannot"));
 }
 
-/* LLVM cannot be loaded meanwhile. The pause leaves the work to the queue's thread. */
-static void hot_work_ends_within_the_constructor_of_a_library(void **state)
+/* No other thread can load LLVM meanwhile. */
+static void a_constructor_may_work_destroy_and_exit(void **state)
 {
-    assert_has(play("--plugin", "SCORIA_JIT=auto", 100000), "1 interpreted, 0 compiled");
+    assert_has(play("--plugin", "SCORIA_JIT=auto", 100000), INTERPRETED);
+    assert_has(play("--plugin-destroy", "SCORIA_JIT=auto", 100000), INTERPRETED);
+    assert_has(play("--plugin-destroy", "SCORIA_JIT=always", 100000), COMPILED);
+    assert_has(play("--plugin-exit", "SCORIA_JIT=auto", 100000), "exiting");
 }
 
 static void *hash_each_scene(void *hashes)
@@ -311,10 +435,13 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         API_TEST(another_llvm_does_no_harm),
+        API_TEST(an_llvm_without_versions_is_named_and_left_alone),
+        API_TEST(a_fatal_error_in_llvm_leaves_the_shader_to_the_interpreter),
         API_TEST(a_child_forked_after_the_instance_has_threads_and_a_compiler),
+        API_TEST(with_no_time_limit_a_wait_for_an_endless_shader_still_ends),
         API_TEST(exit_is_clean_at_any_time),
         API_TEST(destroying_and_unloading_are_clean_at_any_time),
-        API_TEST(hot_work_ends_within_the_constructor_of_a_library),
+        API_TEST(a_constructor_may_work_destroy_and_exit),
         API_TEST(many_threads_create_use_and_destroy_devices),
         API_TEST(the_floating_point_mode_changes_nothing_and_is_kept),
     };

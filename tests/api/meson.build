@@ -38,6 +38,7 @@ api_tests = [
 compiled_api_tests = ['device_loss', 'growth', 'wild_values']
 
 driver_manifest = meson.project_build_root() / 'icd' / 'scoria_icd.json'
+api_loaded = jit_enabled ? [icd, jit_module] : [icd]
 harness_dep = declare_dependency(
   link_with: static_library(
     'harness',
@@ -52,12 +53,24 @@ harness_dep = declare_dependency(
   dependencies: [client_dep, cmocka, threads],
 )
 
-plugin = shared_module('plugin', 'plugin.c')
+# The libraries that host.c loads, each with a macro for its path.
+host_libraries = {'PLUGIN': shared_module('plugin', 'plugin.c')}
+foreach macro, function : {'RIVAL_LLVM': 'LLVMContextCreate', 'FAILING_LLVM': 'LLVMRunPasses'}
+  jit_path = meson.project_build_root() / 'icd' / 'libscoria_jit.so'
+  impostor_flags = ['-DIMPERSONATED=' + function, '-DJIT_MODULE="@0@"'.format(jit_path)]
+  host_libraries += {macro: shared_module(macro.to_lower(), 'impostor.c', c_args: impostor_flags)}
+endforeach
+host_flags = []
+foreach macro, library : host_libraries
+  host_flags += '-D@0@="@1@"'.format(macro, library.full_path())
+  api_loaded += library
+endforeach
 
 # What a row needs beyond the harness.
 api_needs = {
   'determinism': [base_dep, scene_dep],
-  'host': declare_dependency(compile_args: '-DPLUGIN="@0@"'.format(plugin.full_path()), link_args: '-rdynamic'),
+  'host': declare_dependency(compile_args: host_flags, link_args: '-rdynamic'),
+  'reference': declare_dependency(compile_args: '-DLINKER_SUPPRESSION="@0@"'.format(meson.current_source_dir() / 'linker.supp')),
   'wsi/translation': x11_libraries,
   'wsi/x11': x11_libraries,
 }
@@ -87,10 +100,10 @@ foreach name : api_tests
     embed_shaders.process(name + '.c'),
     dependencies: [harness_dep, api_needs.get(name, [])],
   )
-  test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, timeout: 600)
+  test('api/' + name, program, suite: 'api', env: {'VK_DRIVER_FILES': driver_manifest}, depends: api_loaded, timeout: 600)
   if name in compiled_api_tests
     settings = {'VK_DRIVER_FILES': driver_manifest, 'SCORIA_JIT': 'always'}
-    test('api/' + name + ' compiled', program, suite: 'api', env: settings, timeout: 600)
+    test('api/' + name + ' compiled', program, suite: 'api', env: settings, depends: api_loaded, timeout: 600)
   endif
 endforeach
 subdir('shortage')

@@ -2,7 +2,6 @@
  *
  * Other tests prove results right. These hashes only show a change: after a deliberate one, store the new values.
  * `reference --print` draws the scenes and prints their hashes, with no validation layer. */
-#include <dlfcn.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -35,38 +34,35 @@ static void scenes_are_valid(void **state)
         scene_hash(test_gpu(NULL), kind);
 }
 
+static void assert_hashes(const char *const *arguments, const char *const *settings)
+{
+    assert_string_equal(process_output(arguments, settings), stored_hashes);
+}
+
 static void scenes_have_their_stored_hashes_in_both_tiers(void **state)
 {
-    assert_string_equal(process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=off")), stored_hashes);
-    assert_string_equal(process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=always")), stored_hashes);
+    assert_hashes(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=off"));
+    assert_hashes(GPU_NAMES(own_path, "--print"), GPU_NAMES("SCORIA_JIT=always"));
 }
 
 /* A build with a sanitizer of its own admits no second checker. */
-static bool is_sanitized(void)
+static void valgrind_finds_nothing_in_either_tier(void **state)
 {
-    return dlsym(RTLD_DEFAULT, "__sanitizer_print_stack_trace");
-}
+    const char *const *command =
+        GPU_NAMES("valgrind", "-q", "--error-exitcode=1", "--leak-check=full", own_path, "--print");
 
-static void valgrind_finds_nothing(void **state)
-{
-    if (is_sanitized())
+    if (SANITIZED)
         skip();
-    assert_string_equal(
-        process_output(GPU_NAMES("valgrind", "-q", "--error-exitcode=1", "--leak-check=full", own_path, "--print"),
-                       GPU_NAMES("SCORIA_JIT=off")),
-        stored_hashes);
+    assert_hashes(command, GPU_NAMES("SCORIA_JIT=off"));
+    assert_hashes(command, GPU_NAMES("SCORIA_JIT=always", "VALGRIND_OPTS=--suppressions=" LINKER_SUPPRESSION));
 }
 
 static void leak_sanitizer_finds_nothing_in_either_tier(void **state)
 {
-    static const char *const tiers[] = {"SCORIA_JIT=off", "SCORIA_JIT=always"};
-
-    if (is_sanitized())
+    if (SANITIZED)
         skip();
-    for (size_t i = 0; i < ARRAY_LENGTH(tiers); i++)
-        assert_string_equal(
-            process_output(GPU_NAMES(own_path, "--print"), GPU_NAMES("LD_PRELOAD=liblsan.so.0", tiers[i])),
-            stored_hashes);
+    assert_hashes(GPU_NAMES(own_path, "--print"), GPU_NAMES("LD_PRELOAD=liblsan.so.0", "SCORIA_JIT=off"));
+    assert_hashes(GPU_NAMES(own_path, "--print"), GPU_NAMES("LD_PRELOAD=liblsan.so.0", "SCORIA_JIT=always"));
 }
 
 int main(int argc, char **argv)
@@ -74,7 +70,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         API_TEST(scenes_are_valid),
         API_TEST(scenes_have_their_stored_hashes_in_both_tiers),
-        API_TEST(valgrind_finds_nothing),
+        API_TEST(valgrind_finds_nothing_in_either_tier),
         API_TEST(leak_sanitizer_finds_nothing_in_either_tier),
     };
 

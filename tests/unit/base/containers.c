@@ -10,6 +10,10 @@
 #include "scoria/base/arena.h"
 #include "scoria/base/map.h"
 
+#if ADDRESS_SANITIZED
+#include <sanitizer/asan_interface.h>
+#endif
+
 static void arena_blocks_are_aligned_and_apart(void **state)
 {
     struct arena arena = {0};
@@ -40,6 +44,22 @@ static void arena_refuses_sizes_that_overflow(void **state)
     arena_finish(&arena);
 }
 
+static void address_sanitizer_knows_the_ends_of_blocks(void **state)
+{
+#if ADDRESS_SANITIZED
+    struct arena arena = {0};
+    uint8_t *block = arena_alloc(&arena, 32);
+
+    assert_non_null(arena_alloc(&arena, 32));
+    assert_ptr_equal(__asan_region_is_poisoned(block, 33), block + 32);
+    arena_reset(&arena);
+    assert_true(__asan_address_is_poisoned(block));
+    arena_finish(&arena);
+#else
+    skip();
+#endif
+}
+
 static void map_finds_what_it_holds_as_it_grows(void **state)
 {
     static char values[3000];
@@ -59,6 +79,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(arena_blocks_are_aligned_and_apart),
         cmocka_unit_test(arena_refuses_sizes_that_overflow),
+        cmocka_unit_test(address_sanitizer_knows_the_ends_of_blocks),
         cmocka_unit_test(map_finds_what_it_holds_as_it_grows),
     };
 

@@ -6,6 +6,7 @@
 #include "scoria/spirv/spirv.h"
 
 #define HEADER_WORDS 5
+#define BOUND_WORD 3
 #define MACHINE_BUFFERS 4 /* the number of one is its binding plus its index */
 #define MACHINE_WORDS (SPIRV_MAX_LOCATIONS * 4)
 #define MACHINE_IMAGE_OPS 16

@@ -3,7 +3,6 @@
 
 #include "machine.h"
 
-#define BOUND_WORD 3
 #define CORE_OPCODES 404
 
 static uint32_t random_below(uint64_t *state, uint32_t bound)

@@ -1,4 +1,7 @@
 /* Modules that are broken or too large get an error that names the cause, and never more than that. */
+#include <sys/resource.h>
+#include <time.h>
+
 #include "fixture.h"
 #include "mutate.h"
 
@@ -9,6 +12,10 @@
 #include "refusal.shaders.h"
 
 #define MUTATIONS_PER_SHADER 400
+
+/* What a refusal may cost. A sanitizer needs far more of both. */
+#define CAP_BYTES ((rlim_t)512 << 20)
+#define CAP_SECONDS 3
 
 static const struct gpu_shader *const seeds[] = {
     &loops_comp,    &cases_comp,    &phis_comp,         &meeting_comp,           &endless_comp,       &specialized_comp,
@@ -61,6 +68,21 @@ static void entry_point_must_match_the_stage(void **state)
     assert_refused(&wrong, "no entry point \"main\"");
 }
 
+/* Past the cap on memory, the reason would be that there is none. */
+static void assert_refused_within_caps(const struct gpu_shader *shader, const char *reason)
+{
+    clock_t start = clock();
+
+    assert_refused(shader, reason);
+    assert_true(SANITIZED || clock() - start < CAP_SECONDS * CLOCKS_PER_SEC);
+}
+
+__attribute__((constructor)) static void cap_memory(void)
+{
+    if (!SANITIZED)
+        assert_int_equal(setrlimit(RLIMIT_AS, &(struct rlimit){CAP_BYTES, CAP_BYTES}), 0);
+}
+
 /* glsl huge_local.comp
 layout(local_size_x = 1) in;
 layout(binding = 0) buffer Words { uint word; };
@@ -79,12 +101,34 @@ void main() {}
 layout(location = 31) out vec4 pair[2];
 void main() { pair[1] = vec4(0); }
 */
+/* glsl many_variables.comp
+#include "doubling.glsl"
+void f0() { uint own[1000]; own[word] = 1; word = own[1]; }
+CALL_F0_65536_TIMES
+*/
+/* glsl many_instructions.comp
+#include "doubling.glsl"
+void f0() { uint a = 1, b = a, c = b, d = c; }
+CALL_F0_65536_TIMES
+*/
+/* glsl many_operations.comp
+#include "doubling.glsl"
+void f0() { matrix = inverse(matrix); }
+CALL_F0_65536_TIMES
+*/
+static void each_limit_after_inlining_is_named(void **state)
+{
+    assert_refused_within_caps(&many_variables_comp, "variables pass the limit of 1048576 scalars after inlining");
+    assert_refused_within_caps(&many_instructions_comp, "limit of 524288 instructions after inlining");
+    assert_refused_within_caps(&many_operations_comp, "limit of 1048576 scalar operations after inlining");
+}
+
 static void sizes_past_a_limit_name_it(void **state)
 {
-    assert_refused(&huge_local_comp, "limit of 262144 scalars (OpVariable at word");
-    assert_refused(&huge_shared_comp, "limit of 65536 bytes");
-    assert_refused(&huge_group_comp, "limit of 1024 invocations");
-    assert_refused(&far_location_vert, "limit of 32 locations");
+    assert_refused_within_caps(&huge_local_comp, "limit of 262144 scalars (OpVariable at word");
+    assert_refused_within_caps(&huge_shared_comp, "limit of 65536 bytes");
+    assert_refused_within_caps(&huge_group_comp, "limit of 1024 invocations");
+    assert_refused_within_caps(&far_location_vert, "limit of 32 locations");
 }
 
 /* ---- Modules that no compiler writes. */
@@ -121,7 +165,8 @@ static void begin_module(void)
 
 static void assert_module_refused(const char *reason)
 {
-    assert_refused(&(struct gpu_shader){VK_SHADER_STAGE_VERTEX_BIT, code, code_words * sizeof(uint32_t)}, reason);
+    assert_refused_within_caps(&(struct gpu_shader){VK_SHADER_STAGE_VERTEX_BIT, code, code_words * sizeof(uint32_t)},
+                               reason);
 }
 
 /* Each function calls the next one several times, and the last calls `last_callee` if that is not 0. */
@@ -151,6 +196,40 @@ static void calls_cannot_double_nest_or_recur_without_end(void **state)
     assert_module_refused("nesting limit of 1024");
     build_call_chain(3, 1, ID_MAIN + 1);
     assert_module_refused("calls itself");
+}
+
+static void the_size_of_a_module_and_its_ids_are_limited(void **state)
+{
+    static uint32_t huge[(16 << 20) + 1];
+
+    assert_refused_within_caps(&(struct gpu_shader){VK_SHADER_STAGE_VERTEX_BIT, huge, sizeof(huge)},
+                               "limit of 16777216 words");
+    build_call_chain(1, 0, 0);
+    code[BOUND_WORD] = UINT32_MAX;
+    assert_module_refused("passes the limit of 4194304");
+}
+
+/* These values take memory, but make no IR. */
+static void work_that_makes_no_code_is_limited(void **state)
+{
+    enum {
+        ID_UINT = ID_FIRST_FREE,
+        ID_LENGTH,
+        ID_ARRAY,
+        ID_ENTRY
+    };
+
+    begin_module();
+    OP(TypeInt, ID_UINT, 32, 0);
+    OP(Constant, ID_UINT, ID_LENGTH, 200000);
+    OP(TypeArray, ID_ARRAY, ID_UINT, ID_LENGTH);
+    OP(Function, ID_VOID, ID_MAIN, 0, ID_FUNCTION_TYPE);
+    OP(Label, ID_ENTRY);
+    for (uint32_t id = ID_ENTRY + 1; id < ID_BOUND; id++)
+        OP(Undef, ID_ARRAY, id);
+    OP(Return);
+    OP(FunctionEnd);
+    assert_module_refused("limit of 16777216 steps");
 }
 
 static void types_cannot_nest_without_end(void **state)
@@ -188,4 +267,6 @@ static void loop_with_two_entrances_is_refused(void **state)
 
 MAIN(CASE(mutated_module_is_refused_or_runs), CASE(every_truncation_is_refused), CASE(entry_point_must_match_the_stage),
      CASE(sizes_past_a_limit_name_it), CASE(calls_cannot_double_nest_or_recur_without_end),
-     CASE(types_cannot_nest_without_end), CASE(loop_with_two_entrances_is_refused))
+     CASE(each_limit_after_inlining_is_named), CASE(the_size_of_a_module_and_its_ids_are_limited),
+     CASE(work_that_makes_no_code_is_limited), CASE(types_cannot_nest_without_end),
+     CASE(loop_with_two_entrances_is_refused))

@@ -2,6 +2,7 @@
  * runs in a child, of which the parent sees the log and the exit status. */
 #include <limits.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -164,10 +165,46 @@ static void release_code_memory(void)
     assert_int_equal(mincore(memory, page_bytes, &resident), -1);
 }
 
-#define SCENARIO(name) \
-    { \
-#name, name \
+/* Lets the process take only this much more memory. */
+static void cap_memory(size_t room_bytes)
+{
+    FILE *status = fopen("/proc/self/status", "re");
+    struct rlimit limit = {0};
+    char line[128];
+
+    assert_non_null(status);
+    while (fgets(line, sizeof(line), status)) {
+        if (!strncmp(line, "VmData:", strlen("VmData:")))
+            limit.rlim_cur = limit.rlim_max = strtoul(line + strlen("VmData:"), NULL, 10) * 1024 + room_bytes;
     }
+    (void)fclose(status);
+    assert_int_equal(setrlimit(RLIMIT_DATA, &limit), 0);
+}
+
+static void compile_without_memory(void)
+{
+    struct tier_code *codes[] = {power_code(1, "first"), power_code(5000, "long")};
+
+    run_power(codes[0], 1);
+    cap_memory(1 << 20);
+    run_power(codes[1], 5000);
+    for (size_t i = 0; i < ARRAY_LENGTH(codes); i++)
+        tier_code_destroy(codes[i]);
+}
+
+static void load_without_memory(void)
+{
+    const char *room_bytes = getenv("ROOM_BYTES");
+
+    cap_memory(room_bytes ? strtoul(room_bytes, NULL, 10) : 0);
+    tier_destroy(tier);
+    tier = tier_create(SETTING_JIT_ALWAYS, CPU_BASELINE);
+    run_two();
+}
+
+/* clang-format off */
+#define SCENARIO(name) {#name, name}
+/* clang-format on */
 static const struct {
     const char *name;
     void (*play)(void);
@@ -181,6 +218,8 @@ static const struct {
     SCENARIO(destroy_while_compiling),
     SCENARIO(exit_while_compiling),
     SCENARIO(release_code_memory),
+    SCENARIO(compile_without_memory),
+    SCENARIO(load_without_memory),
 };
 
 static int play(const char *name)
@@ -329,6 +368,22 @@ static void a_ban_on_executable_memory_gets_one_warning(void **state)
                                            "no executable memory");
 }
 
+/* LLVM would abort. So would a sanitizer. */
+static void llvm_is_not_called_when_memory_is_short(void **state)
+{
+    needs_jit();
+    if (SANITIZED)
+        skip();
+    assert_has(assert_has(child_log(own_path, "compile_without_memory", "SCORIA_JIT=always"), "LLVM might need"),
+               "1 interpreted, 1 compiled.");
+    for (uint32_t room_bytes = 1 << 19; room_bytes < 1 << 25; room_bytes += 1 << 19) {
+        char setting[32];
+
+        (void)snprintf(setting, sizeof(setting), "ROOM_BYTES=%u", room_bytes);
+        assert_one_warning_and_the_interpreter(child_log(own_path, "load_without_memory", setting), "LLVM might need");
+    }
+}
+
 /* Removes the file too. */
 static void assert_file_has(const char *folder, const char *name, const char *text)
 {
@@ -375,6 +430,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(machine_code_is_freed_with_its_program),
         cmocka_unit_test(a_missing_module_gets_one_warning),
         cmocka_unit_test(a_ban_on_executable_memory_gets_one_warning),
+        cmocka_unit_test(llvm_is_not_called_when_memory_is_short),
         cmocka_unit_test(dumps_have_safe_names),
     };
 
