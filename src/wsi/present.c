@@ -1,10 +1,12 @@
 /* Acquires and presents swapchain images.
  *
  * A presentation takes its turn in the queue, which runs in order, so its semaphores need no wait. An image is acquired
- * only once it is free, so the semaphore of an acquisition needs no signal. */
+ * only once it is free, so the semaphore of an acquisition needs no signal. The queue does not wait for the server to
+ * read a frame: the next one is drawn meanwhile, and an acquisition takes the image back. */
 #include "frames.h"
 #include "scoria/base/trace.h"
 #include "swapchain.h"
+#include "vk/deadline.h"
 #include "vk/queue.h"
 
 static bool has_free_slot(const void *swapchain)
@@ -12,9 +14,45 @@ static bool has_free_slot(const void *swapchain)
     return swapchain_count_slots(swapchain, SLOT_FREE) > 0;
 }
 
+static bool has_slot_past_the_queue(const void *swapchain)
+{
+    return has_free_slot(swapchain) || swapchain_count_slots(swapchain, SLOT_SHOWN) > 0;
+}
+
+static void note_result(struct swapchain *swapchain, VkResult result)
+{
+    VkResult so_far = VK_SUCCESS;
+
+    if (atomic_compare_exchange_strong(&swapchain->status, &so_far, result) && result == VK_ERROR_SURFACE_LOST_KHR)
+        device_log(swapchain->device, &swapchain->chain.base, LOG_WARNING, "the %s window or its server is gone.",
+                   swapchain->presenter->window.system->name);
+}
+
+/* Waits only while no slot is free, but asks after each, to hear of a resized window as soon as may be. */
+static void take_back_shown(struct swapchain *swapchain, uint64_t deadline_ns)
+{
+    struct presenter *presenter = swapchain->presenter;
+
+    for (uint32_t i = 0; i < swapchain->chain.image_count; i++) {
+        struct swapchain_slot *slot = &swapchain->slots[(swapchain->next_slot + i) % swapchain->chain.image_count];
+
+        if (slot->state != SLOT_SHOWN)
+            continue;
+
+        VkResult result =
+            presenter->window.system->take_back(presenter, &slot->frame, has_free_slot(swapchain) ? 0 : deadline_ns);
+
+        if (result != VK_TIMEOUT) {
+            note_result(swapchain, result);
+            slot->state = SLOT_FREE;
+        }
+    }
+}
+
 static VkResult wait_for_free_slot(struct swapchain *swapchain, uint64_t timeout_ns)
 {
     uint32_t image_count = swapchain->chain.image_count;
+    uint64_t deadline_ns = deadline_after(timeout_ns);
 
     if (timeout_ns == UINT64_MAX && swapchain_count_slots(swapchain, SLOT_ACQUIRED) == image_count) {
         return device_error(swapchain->device, &swapchain->chain.base, VK_NOT_READY,
@@ -22,8 +60,12 @@ static VkResult wait_for_free_slot(struct swapchain *swapchain, uint64_t timeout
                             image_count);
     }
 
-    VkResult result = queue_wait(swapchain->device->queue, timeout_ns, has_free_slot, swapchain);
+    VkResult result = queue_wait(swapchain->device->queue, timeout_ns, has_slot_past_the_queue, swapchain);
 
+    if (result == VK_SUCCESS) {
+        take_back_shown(swapchain, deadline_ns);
+        result = has_free_slot(swapchain) ? swapchain->status : VK_TIMEOUT;
+    }
     return result == VK_TIMEOUT && timeout_ns == 0 ? VK_NOT_READY : result;
 }
 
@@ -59,6 +101,7 @@ static void show(void *context)
     struct swapchain_slot *slot = context;
     struct swapchain *swapchain = slot->swapchain;
     const struct window_system *system = swapchain->presenter->window.system;
+    enum slot_state next = SLOT_FREE;
 
     trace_begin("present", NULL);
     if (!device_is_lost(swapchain->device))
@@ -66,14 +109,13 @@ static void show(void *context)
     if (system->show && swapchain->status == VK_SUCCESS && !device_is_lost(swapchain->device)) {
         VkResult result = system->show(swapchain->presenter, &slot->frame);
 
-        if (result == VK_ERROR_SURFACE_LOST_KHR)
-            device_log(swapchain->device, &swapchain->chain.base, LOG_WARNING, "the %s window or its server is gone.",
-                       system->name);
-        swapchain->status = result;
+        note_result(swapchain, result);
+        if (result == VK_SUCCESS && system->take_back)
+            next = SLOT_SHOWN;
     }
     trace_end();
     /* From here on the swapchain may be destroyed. */
-    slot->state = SLOT_FREE;
+    slot->state = next;
 }
 
 static VkResult present(struct queue *queue, struct swapchain *swapchain, uint32_t index)
@@ -85,6 +127,9 @@ static VkResult present(struct queue *queue, struct swapchain *swapchain, uint32
 
     struct swapchain_slot *slot = &swapchain->slots[index];
 
+    /* An idle queue runs the callback at once, and says there if the device is lost. */
+    if (swapchain->presenter->window.system->shows_within_call)
+        queue_wait_idle(queue);
     slot->state = SLOT_QUEUED;
 
     VkResult result = queue_submit_callback(queue, show, slot);

@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "vk/deadline.h"
 #include "vk/memory.h"
 #include "vk/queue.h"
 
@@ -86,7 +87,7 @@ static const char *reason_for(VkResult result)
     case VK_ERROR_SURFACE_LOST_KHR:
         return "it or its server is gone";
     case VK_ERROR_OUT_OF_HOST_MEMORY:
-        return "there is no memory or file descriptor left for it";
+        return "the process or the server has no room left for it";
     default:
         return "it does not take 8 bits of red, green and blue from memory";
     }
@@ -200,6 +201,9 @@ VKAPI_ATTR void VKAPI_CALL scoria_DestroySwapchainKHR(VkDevice device_handle, Vk
     for (uint32_t i = 0; i < swapchain->chain.image_count; i++) {
         struct swapchain_slot *slot = &swapchain->slots[i];
 
+        /* Many programs close the window first, so a failure is no news. */
+        if (slot->state == SLOT_SHOWN)
+            presenter->window.system->take_back(presenter, &slot->frame, DEADLINE_NEVER);
         if (slot->frame.shared_id)
             presenter->window.system->unshare(presenter, slot->frame.shared_id);
         if (slot->mapped_bytes)

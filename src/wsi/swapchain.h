@@ -1,4 +1,4 @@
-/* A swapchain: images whose memory a window system can read, each free, acquired or waiting in the queue. */
+/* A swapchain: images whose memory a window system can read, each going round the states of a slot. */
 #pragma once
 
 #include "vk/image.h"
@@ -8,6 +8,7 @@ enum slot_state {
     SLOT_FREE,
     SLOT_ACQUIRED,
     SLOT_QUEUED,
+    SLOT_SHOWN, /* the server may still be reading it */
 };
 
 struct swapchain_slot {
@@ -25,8 +26,7 @@ struct swapchain {
     struct swapchain_slot *slots; /* one per image */
     uint32_t next_slot;           /* where the search for a free one starts */
 
-    /* The first error from showing a frame. That happens in the queue's time, so a later call may be the one to tell.
-     */
+    /* The first error from showing a frame, which a later call may be the one to tell. */
     _Atomic VkResult status;
 };
 

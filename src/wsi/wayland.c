@@ -1,7 +1,10 @@
 /* Wayland surfaces, through wl_shm.
  *
  * A compositor keeps a buffer until another replaces it, and may never let go. So frames are copied into buffers of
- * the presenter's own, and acquiring an image never waits for the compositor. */
+ * the presenter's own, and acquiring an image never waits for the compositor.
+ *
+ * Vulkan keeps the application's display alive only as long as a swapchain, so a swapchain and not its surface owns the
+ * event queue. */
 #define VK_USE_PLATFORM_WAYLAND_KHR
 
 #include <sys/mman.h>
@@ -147,6 +150,8 @@ static VkResult create_buffer(struct wayland_presenter *wayland, struct buffer *
         buffer->pixels = bytes;
         offer_file(wayland, buffer, fd);
     }
+    /* libwayland holds a copy of the file until it is sent, and ends the connection if it cannot make one. */
+    wayland->link.wl->display_flush(wayland->link.display);
     close(fd);
     return buffer->proxy ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
@@ -235,17 +240,19 @@ static void copy_frame(const struct presenter *presenter, const struct window_fr
 static void commit(struct wayland_presenter *wayland, struct buffer *buffer)
 {
     const struct wayland_symbols *wl = wayland->link.wl;
+    bool is_recent = wl->proxy_get_version(wayland->surface) >= WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION;
 
     buffer->is_held = true;
     WAYLAND_SEND(wl, wayland->surface, WL_SURFACE_ATTACH, 0, buffer->proxy, 0, 0);
-    WAYLAND_SEND(wl, wayland->surface, WL_SURFACE_DAMAGE, 0, 0, 0, INT32_MAX, INT32_MAX);
+    WAYLAND_SEND(wl, wayland->surface, is_recent ? WL_SURFACE_DAMAGE_BUFFER : WL_SURFACE_DAMAGE, 0, 0, 0, INT32_MAX,
+                 INT32_MAX);
     if (wayland->base.is_paced && !wayland->frame)
         wayland_await(&wayland->link, WAYLAND_MAKE(wl, wayland->surface, WL_SURFACE_FRAME, callback), &wayland->frame);
     WAYLAND_SEND(wl, wayland->surface, WL_SURFACE_COMMIT, 0);
 }
 
 /* A window has the size of its last frame, so no swapchain is ever out of date. */
-static VkResult show(struct presenter *presenter, const struct window_frame *frame)
+static VkResult show(struct presenter *presenter, struct window_frame *frame)
 {
     struct wayland_presenter *wayland = wayland_presenter(presenter);
 
@@ -268,6 +275,8 @@ static const struct window_system wayland_system = {
     .formats = formats,
     .format_count = ARRAY_LENGTH(formats),
     .presenter_bytes = sizeof(struct wayland_presenter),
+    /* VK_KHR_wayland_surface promises that what the application sends after a presentation follows its commit. */
+    .shows_within_call = true,
     .describe = describe,
     .open = open_presenter,
     .close = close_presenter,

@@ -1,6 +1,6 @@
 /* What a window system must do for surfaces and swapchains. Each has one `struct window_system`.
  *
- * Every system takes pixels of 32 bits in plain rows, and has finished reading them when `show` returns. */
+ * Every system takes pixels of 32 bits in plain rows. */
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -27,6 +27,7 @@ struct window_frame {
     const uint8_t *bytes;
     uint32_t row_bytes;
     uintptr_t shared_id; /* the system's name for the memory; 0 if it was not shared */
+    uint32_t receipt;    /* from `show`, for `take_back` */
 };
 
 /* The start of what a system keeps for one swapchain. */
@@ -45,6 +46,7 @@ struct window_system {
     const VkFormat *formats; /* in order of preference */
     uint32_t format_count;
     size_t presenter_bytes;
+    bool shows_within_call; /* `show` must run before vkQueuePresentKHR returns, which then waits for the queue */
 
     VkResult (*describe)(const struct window *window, struct window_facts *facts);
 
@@ -56,8 +58,12 @@ struct window_system {
     uintptr_t (*share)(struct presenter *presenter, int fd);
     void (*unshare)(struct presenter *presenter, uintptr_t shared_id);
 
-    /* Runs on any one thread at a time. VK_ERROR_OUT_OF_DATE_KHR if the window no longer has the presenter's extent. */
-    VkResult (*show)(struct presenter *presenter, const struct window_frame *frame);
+    /* Runs on any one thread at a time. Without `take_back`, it has finished reading the frame when it returns. */
+    VkResult (*show)(struct presenter *presenter, struct window_frame *frame);
+
+    /* Waits until the server has read a frame that was shown, or gives VK_TIMEOUT at a time of clock_now_ns. Gives
+     * VK_ERROR_OUT_OF_DATE_KHR if the window no longer had the presenter's extent. It may run beside `show`. */
+    VkResult (*take_back)(struct presenter *presenter, const struct window_frame *frame, uint64_t deadline_ns);
 };
 
 static inline struct window *window_from_surface(VkSurfaceKHR surface)

@@ -5,15 +5,20 @@
 #define VK_USE_PLATFORM_XCB_KHR
 #define VK_USE_PLATFORM_XLIB_KHR
 
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 
+#include "vk/deadline.h"
 #include "vk/object.h"
 #include "window.h"
 #include "x11_libraries.h"
 
 #define PIXEL_BYTES 4
 #define REQUEST_UNIT_BYTES 4
+
+/* What xcb_generate_id gives when it fails. */
+#define NO_ID UINT32_MAX
 
 /* The request's own fields, and the longer length of a big request. */
 #define PUT_IMAGE_HEADER_BYTES (sizeof(xcb_put_image_request_t) + REQUEST_UNIT_BYTES)
@@ -28,6 +33,17 @@ struct x11_presenter {
 static struct x11_presenter *x11_presenter(struct presenter *presenter)
 {
     return CONTAINER_OF(presenter, struct x11_presenter, base);
+}
+
+static uint32_t pixel_bytes_at(const struct xcb_symbols *xcb, const xcb_setup_t *setup, uint8_t depth_bits)
+{
+    const xcb_format_t *formats = xcb->setup_pixmap_formats(setup);
+
+    for (uint32_t i = 0; i < setup->pixmap_formats_len; i++) {
+        if (formats[i].depth == depth_bits)
+            return formats[i].bits_per_pixel / 8;
+    }
+    return 0;
 }
 
 /* Whether the pixels of a visual are B8G8R8A8 in memory. */
@@ -47,53 +63,51 @@ static bool can_present_to(xcb_connection_t *connection, xcb_visualid_t id)
             for (uint32_t i = 0; i < depth.data->visuals_len; i++) {
                 if (visuals[i].visual_id == id)
                     return visuals[i].red_mask == 0xff0000 && visuals[i].green_mask == 0xff00 &&
-                           visuals[i].blue_mask == 0xff;
+                           visuals[i].blue_mask == 0xff && pixel_bytes_at(xcb, setup, depth.data->depth) == PIXEL_BYTES;
             }
         }
     }
     return false;
 }
 
-/* A round trip, so the server has also handled every earlier request. */
-static bool get_geometry(const struct xcb_symbols *xcb, const struct window *window, xcb_get_geometry_reply_t *geometry)
+/* NULL if the request or the connection has failed. The caller frees it. */
+static void *wait_for_reply(const struct xcb_symbols *xcb, const struct window *window, unsigned sequence)
 {
     xcb_generic_error_t *error = NULL;
-    xcb_get_geometry_reply_t *reply =
-        xcb->get_geometry_reply(window->connection, xcb->get_geometry(window->connection, window->id), &error);
-    bool exists = reply != NULL;
+    void *reply = xcb->wait_for_reply(window->connection, sequence, &error);
 
-    if (exists)
-        *geometry = *reply;
-    free(reply);
     free(error);
-    return exists;
+    return reply;
 }
 
+/* Zink asks this for every frame, so the two requests share a round trip. */
 static VkResult inspect(const struct window *window, struct window_facts *facts, uint8_t *depth_bits)
 {
     const struct xcb_symbols *xcb = x11_load_xcb();
-    xcb_get_geometry_reply_t geometry;
 
-    if (!xcb || !window->connection || !get_geometry(xcb, window, &geometry))
+    if (!xcb || !window->connection)
         return VK_ERROR_SURFACE_LOST_KHR;
 
-    xcb_generic_error_t *error = NULL;
-    xcb_get_window_attributes_reply_t *attributes = xcb->get_window_attributes_reply(
-        window->connection, xcb->get_window_attributes(window->connection, window->id), &error);
+    unsigned first = xcb->get_geometry(window->connection, window->id).sequence;
+    xcb_get_window_attributes_reply_t *attributes =
+        wait_for_reply(xcb, window, xcb->get_window_attributes(window->connection, window->id).sequence);
+    xcb_get_geometry_reply_t *geometry = wait_for_reply(xcb, window, first);
+    VkResult result = attributes && geometry ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
 
-    free(error);
-    if (!attributes)
-        return VK_ERROR_SURFACE_LOST_KHR;
-    *depth_bits = geometry.depth;
-    *facts = (struct window_facts){
-        .extent = {geometry.width, geometry.height},
-        .composite_alpha =
-            VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR |
-            (geometry.depth == 32 ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
-        .can_present = can_present_to(window->connection, attributes->visual),
-    };
+    if (result == VK_SUCCESS) {
+        *depth_bits = geometry->depth;
+        *facts = (struct window_facts){
+            .extent = {geometry->width, geometry->height},
+            .composite_alpha =
+                VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR |
+                (geometry->depth == 32 ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
+            .can_present = attributes->_class == XCB_WINDOW_CLASS_INPUT_OUTPUT &&
+                           can_present_to(window->connection, attributes->visual),
+        };
+    }
     free(attributes);
-    return VK_SUCCESS;
+    free(geometry);
+    return result;
 }
 
 static VkResult describe(const struct window *window, struct window_facts *facts)
@@ -104,8 +118,9 @@ static VkResult describe(const struct window *window, struct window_facts *facts
 }
 
 /* Files can be passed from MIT-SHM 1.2 on. Trying to pass one over TCP would end the connection. */
-static bool can_share_memory(const struct xcb_symbols *xcb, xcb_connection_t *connection)
+static bool can_share_memory(const struct xcb_symbols *xcb, const struct window *window)
 {
+    xcb_connection_t *connection = window->connection;
     int domain = AF_UNSPEC;
 
     getsockopt(xcb->get_file_descriptor(connection), SOL_SOCKET, SO_DOMAIN, &domain, &(socklen_t){sizeof(domain)});
@@ -117,27 +132,55 @@ static bool can_share_memory(const struct xcb_symbols *xcb, xcb_connection_t *co
     if (!extension || !extension->present)
         return false;
 
-    xcb_generic_error_t *error = NULL;
-    xcb_shm_query_version_reply_t *version =
-        xcb->shm_query_version_reply(connection, xcb->shm_query_version(connection), &error);
+    xcb_shm_query_version_reply_t *version = wait_for_reply(xcb, window, xcb->shm_query_version(connection).sequence);
     bool passes_files = version && (version->major_version > 1 || version->minor_version >= 2);
 
     free(version);
-    free(error);
     return passes_files;
 }
 
-/* For a request that can fail only when the window is gone, which the next round trip tells. */
+/* For a request that can fail only when the window is gone, which the next reply tells. */
 static void ignore_errors(const struct x11_presenter *x11, xcb_void_cookie_t request)
 {
     x11->xcb->discard_reply(x11->base.window.connection, request.sequence);
 }
 
+/* Waits for the server. 0 if it had no objection. */
+static uint8_t error_code(const struct x11_presenter *x11, xcb_void_cookie_t request)
+{
+    xcb_generic_error_t *error = x11->xcb->request_check(x11->base.window.connection, request);
+    uint8_t code = error ? error->error_code : 0;
+
+    free(error);
+    return code;
+}
+
+static VkResult create_context(struct x11_presenter *x11)
+{
+    const struct xcb_symbols *xcb = x11->xcb;
+    const struct window *window = &x11->base.window;
+
+    x11->context = xcb->generate_id(window->connection);
+    if (x11->context == NO_ID)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    uint8_t code = error_code(x11, xcb->create_gc_checked(window->connection, x11->context, window->id,
+                                                          XCB_GC_GRAPHICS_EXPOSURES, &(uint32_t){0}));
+
+    if (code)
+        return code == XCB_ALLOC ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_SURFACE_LOST_KHR;
+
+    /* Rows go to the server with their padding, which this keeps out of a window that has just grown. */
+    xcb_rectangle_t clip = {0, 0, x11->base.extent.width, x11->base.extent.height};
+
+    ignore_errors(x11, xcb->set_clip_rectangles_checked(window->connection, XCB_CLIP_ORDERING_UNSORTED, x11->context, 0,
+                                                        0, 1, &clip));
+    return VK_SUCCESS;
+}
+
 static VkResult open_presenter(struct presenter *presenter)
 {
     struct x11_presenter *x11 = x11_presenter(presenter);
-    const struct xcb_symbols *xcb = x11_load_xcb();
-    xcb_connection_t *connection = presenter->window.connection;
     struct window_facts facts;
     VkResult result = inspect(&presenter->window, &facts, &x11->depth_bits);
 
@@ -145,18 +188,9 @@ static VkResult open_presenter(struct presenter *presenter)
         return result;
     if (!facts.can_present)
         return VK_ERROR_INITIALIZATION_FAILED;
-
-    /* Rows go to the server with their padding, which this keeps out of a window that has just grown. */
-    xcb_rectangle_t clip = {0, 0, presenter->extent.width, presenter->extent.height};
-
-    x11->xcb = xcb;
-    x11->context = xcb->generate_id(connection);
-    ignore_errors(x11, xcb->create_gc_checked(connection, x11->context, presenter->window.id, XCB_GC_GRAPHICS_EXPOSURES,
-                                              &(uint32_t){0}));
-    ignore_errors(
-        x11, xcb->set_clip_rectangles_checked(connection, XCB_CLIP_ORDERING_UNSORTED, x11->context, 0, 0, 1, &clip));
-    presenter->wants_shared_memory = can_share_memory(xcb, connection);
-    return VK_SUCCESS;
+    x11->xcb = x11_load_xcb();
+    presenter->wants_shared_memory = can_share_memory(x11->xcb, &presenter->window);
+    return create_context(x11);
 }
 
 static void close_presenter(struct presenter *presenter)
@@ -167,16 +201,14 @@ static void close_presenter(struct presenter *presenter)
     x11->xcb->flush(presenter->window.connection);
 }
 
+/* xcb closes the file, whatever becomes of the request. The server refuses NO_ID as it does any other wrong one. */
 static uintptr_t share_segment(struct presenter *presenter, int fd)
 {
-    const struct xcb_symbols *xcb = x11_presenter(presenter)->xcb;
+    const struct x11_presenter *x11 = x11_presenter(presenter);
     xcb_connection_t *connection = presenter->window.connection;
-    xcb_shm_seg_t segment = xcb->generate_id(connection);
-    xcb_generic_error_t *error =
-        xcb->request_check(connection, xcb->shm_attach_fd_checked(connection, segment, fd, true));
+    xcb_shm_seg_t segment = x11->xcb->generate_id(connection);
 
-    presenter->wants_shared_memory = error == NULL;
-    free(error);
+    presenter->wants_shared_memory = !error_code(x11, x11->xcb->shm_attach_fd_checked(connection, segment, fd, true));
     return presenter->wants_shared_memory ? segment : 0;
 }
 
@@ -221,20 +253,52 @@ static void put_copied(const struct x11_presenter *x11, const struct window_fram
     }
 }
 
-static VkResult show(struct presenter *presenter, const struct window_frame *frame)
+/* The server takes requests in order, so once it has told the window's size it has read the frame. */
+static VkResult show(struct presenter *presenter, struct window_frame *frame)
 {
     const struct x11_presenter *x11 = x11_presenter(presenter);
-    xcb_get_geometry_reply_t geometry;
 
     if (frame->shared_id)
         put_shared(x11, frame);
     else
         put_copied(x11, frame);
-    if (!get_geometry(x11->xcb, &presenter->window, &geometry))
+    frame->receipt = x11->xcb->get_geometry(presenter->window.connection, presenter->window.id).sequence;
+    return x11->xcb->flush(presenter->window.connection) > 0 ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
+}
+
+/* xcb has no wait with a time limit. Another thread may read the reply from the socket, so each poll is short. */
+static bool poll_for_reply(const struct xcb_symbols *xcb, const struct window *window, unsigned sequence,
+                           uint64_t deadline_ns, void **reply)
+{
+    struct pollfd socket = {xcb->get_file_descriptor(window->connection), POLLIN};
+    xcb_generic_error_t *error = NULL;
+
+    while (!xcb->poll_for_reply(window->connection, sequence, reply, &error)) {
+        if (clock_now_ns() >= deadline_ns)
+            return false;
+        poll(&socket, 1, 1);
+    }
+    free(error);
+    return true;
+}
+
+static VkResult take_back(struct presenter *presenter, const struct window_frame *frame, uint64_t deadline_ns)
+{
+    const struct xcb_symbols *xcb = x11_presenter(presenter)->xcb;
+    void *reply;
+
+    if (deadline_ns == DEADLINE_NEVER)
+        reply = wait_for_reply(xcb, &presenter->window, frame->receipt);
+    else if (!poll_for_reply(xcb, &presenter->window, frame->receipt, deadline_ns, &reply))
+        return VK_TIMEOUT;
+    if (!reply)
         return VK_ERROR_SURFACE_LOST_KHR;
-    if (geometry.width != presenter->extent.width || geometry.height != presenter->extent.height)
-        return VK_ERROR_OUT_OF_DATE_KHR;
-    return VK_SUCCESS;
+
+    const xcb_get_geometry_reply_t *geometry = reply;
+    bool fits = geometry->width == presenter->extent.width && geometry->height == presenter->extent.height;
+
+    free(reply);
+    return fits ? VK_SUCCESS : VK_ERROR_OUT_OF_DATE_KHR;
 }
 
 static const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM};
@@ -250,6 +314,7 @@ static const struct window_system x11_system = {
     .share = share_segment,
     .unshare = unshare_segment,
     .show = show,
+    .take_back = take_back,
 };
 
 VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR *info,

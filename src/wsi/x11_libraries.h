@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <xcb/shm.h>
 #include <xcb/xcb.h>
+#include <xcb/xcbext.h>
 
 /* clang-format off */
 #define XCB_SYMBOLS(X) \
@@ -18,25 +19,25 @@
     X(get_extension_data) \
     X(get_file_descriptor) \
     X(get_geometry) \
-    X(get_geometry_reply) \
     X(get_maximum_request_length) \
     X(get_setup) \
     X(get_window_attributes) \
-    X(get_window_attributes_reply) \
+    X(poll_for_reply) \
     X(put_image_checked) \
     X(request_check) \
     X(screen_allowed_depths_iterator) \
     X(screen_next) \
     X(set_clip_rectangles_checked) \
-    X(setup_roots_iterator)
+    X(setup_pixmap_formats) \
+    X(setup_roots_iterator) \
+    X(wait_for_reply)
 
 #define XCB_SHM_SYMBOLS(X) \
     X(shm_attach_fd_checked) \
     X(shm_detach_checked) \
     X(shm_id) \
     X(shm_put_image_checked) \
-    X(shm_query_version) \
-    X(shm_query_version_reply)
+    X(shm_query_version)
 /* clang-format on */
 
 /* Each field is the address of the symbol that has xcb_ before its name. */

@@ -25,8 +25,6 @@ api_tests = [
   'draw',
   'fixed_function',
   'harness_self',
-  'wsi/frames',
-  'wsi/headless',
   'views',
   'growth',
   'host',
@@ -73,25 +71,9 @@ api_needs = {
   'reference': declare_dependency(compile_args: '-DLINKER_SUPPRESSION="@0@"'.format(meson.current_source_dir() / 'linker.supp')),
   'wsi/translation': x11_libraries,
   'wsi/x11': x11_libraries,
+  'host': declare_dependency(compile_args: '-DPLUGIN="@0@"'.format(plugin.full_path()), link_args: '-rdynamic'),
 }
-if has_x11
-  api_tests += ['wsi/translation', 'wsi/x11']
-endif
-
-# Only the test opens a window of its own, so only it needs the shell's protocol.
-wayland_protocols = dependency('wayland-protocols', required: wayland_client.found() and get_option('tests').enabled())
-if wayland_client.found() and wayland_protocols.found()
-  xdg_shell = []
-  foreach kind, file : {'client-header': 'xdg-shell.h', 'private-code': 'xdg-shell.c'}
-    xdg_shell += custom_target(
-      input: wayland_protocols.get_variable('pkgdatadir') / 'stable/xdg-shell/xdg-shell.xml',
-      output: file,
-      command: [find_program('wayland-scanner'), kind, '@INPUT@', '@OUTPUT@'],
-    )
-  endforeach
-  api_tests += 'wsi/wayland'
-  api_needs += {'wsi/wayland': declare_dependency(sources: xdg_shell, dependencies: wayland_client)}
-endif
+subdir('wsi')
 
 foreach name : api_tests
   program = executable(

@@ -15,13 +15,22 @@ if jit_enabled
 endif
 configure_file(input: '../../../icd/scoria_icd.json.in', output: 'scoria_icd.json', configuration: manifest_values)
 
-shortage = executable(
-  'shortage',
-  'objects.c',
-  'shortage.c',
-  c_args: '-DSUPPLIED_MANIFEST="@0@"'.format(meson.current_build_dir() / 'scoria_icd.json'),
-  dependencies: harness_dep,
+refuse_dep = declare_dependency(
+  link_whole: static_library(
+    'refuse',
+    'refuse.c',
+    c_args: '-DSUPPLIED_MANIFEST="@0@"'.format(meson.current_build_dir() / 'scoria_icd.json'),
+    dependencies: harness_dep,
+  ),
   link_with: supply,
+  dependencies: harness_dep,
 )
+
+shortage = executable('shortage', 'objects.c', 'shortage.c', dependencies: refuse_dep)
 test('api/shortage', shortage, suite: 'api', timeout: 600)
 test('api/shortage compiled', shortage, args: 'a_dispatch_*', env: {'SCORIA_JIT': 'always'}, suite: 'api', timeout: 600)
+
+foreach system, server : window_servers
+  program = executable(system, system + '.c', dependencies: [refuse_dep, server])
+  test('api/shortage/' + system, program, suite: 'api', timeout: 600)
+endforeach

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <pthread.h>
+#include <search.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -15,6 +16,10 @@
 
 struct supply supply;
 
+/* The driver also frees blocks that it did not ask for here, such as xcb's replies. */
+static void *given_blocks;
+static pthread_mutex_t given_lock = PTHREAD_MUTEX_INITIALIZER;
+
 static bool refuses(void)
 {
     uint64_t request = supply.request_count++;
@@ -25,9 +30,24 @@ static bool refuses(void)
     return true;
 }
 
+static int compare_addresses(const void *a, const void *b)
+{
+    return ((uintptr_t)a > (uintptr_t)b) - ((uintptr_t)a < (uintptr_t)b);
+}
+
 static void *counted(void *block)
 {
-    supply.live_blocks += block != NULL;
+    pthread_mutex_lock(&given_lock);
+    supply.live_blocks += block && tsearch(block, &given_blocks, compare_addresses);
+    pthread_mutex_unlock(&given_lock);
+    return block;
+}
+
+static void *uncounted(void *block)
+{
+    pthread_mutex_lock(&given_lock);
+    supply.live_blocks -= tdelete(block, &given_blocks, compare_addresses) != NULL;
+    pthread_mutex_unlock(&given_lock);
     return block;
 }
 
@@ -48,9 +68,7 @@ WRAPPER(void *, calloc, size_t count, size_t size_bytes)
 
 WRAPPER(void *, realloc, void *block, size_t size_bytes)
 {
-    if (!block)
-        return supply_malloc(size_bytes);
-    return refuses() ? NULL : realloc(block, size_bytes);
+    return refuses() ? NULL : counted(realloc(uncounted(block), size_bytes));
 }
 
 WRAPPER(void *, aligned_alloc, size_t alignment_bytes, size_t size_bytes)
@@ -62,7 +80,8 @@ WRAPPER(int, posix_memalign, void **block, size_t alignment_bytes, size_t size_b
 {
     int error = refuses() ? ENOMEM : posix_memalign(block, alignment_bytes, size_bytes);
 
-    supply.live_blocks += !error;
+    if (!error)
+        counted(*block);
     return error;
 }
 
@@ -73,8 +92,7 @@ WRAPPER(char *, strdup, const char *text)
 
 WRAPPER(void, free, void *block)
 {
-    supply.live_blocks -= block != NULL;
-    free(block);
+    free(uncounted(block));
 }
 
 WRAPPER(void *, mmap64, void *address, size_t size_bytes, int protection, int flags, int fd, off_t offset_bytes)

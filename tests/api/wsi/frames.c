@@ -16,8 +16,7 @@ static void show_frames(VkFormat format, uint32_t first, uint32_t last)
 
     chain.info.imageFormat = format;
     chain_create(&chain);
-    for (uint32_t frame = first; frame <= last; frame++)
-        assert_success(chain_show(&chain, frame));
+    chain_show_frames(&chain, first, last);
     test_finish_gpu();
 }
 

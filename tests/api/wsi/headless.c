@@ -2,7 +2,6 @@
 #include "chain.h"
 
 #define SIZE 33
-#define MILLISECOND_NS 1000000
 
 static void surface_takes_its_size_from_the_swapchain(void **state)
 {
@@ -81,8 +80,7 @@ static void retired_swapchain_still_presents_what_was_acquired(void **state)
     chain.info.imageExtent.width *= 2;
     chain_create(&chain);
     assert_success(chain_present(&old, index, 0));
-    for (uint32_t frame = 0; frame < 2 * CHAIN_IMAGE_COUNT; frame++)
-        assert_success(chain_show(&chain, frame));
+    chain_show_frames(&chain, 1, 2 * CHAIN_IMAGE_COUNT);
 }
 
 static void mutable_image_is_rendered_through_an_srgb_view(void **state)

@@ -2,7 +2,7 @@
 #include "xvfb.h"
 
 #define ZINK_SETTINGS \
-    GPU_NAMES(server.display_setting, "MESA_LOADER_DRIVER_OVERRIDE=zink", "LIBGL_ALWAYS_SOFTWARE=1", \
+    GPU_NAMES(xvfb.display_setting, "MESA_LOADER_DRIVER_OVERRIDE=zink", "LIBGL_ALWAYS_SOFTWARE=1", \
               "MESA_SHADER_CACHE_DISABLE=true")
 
 static uint32_t count_in(const char *text, const char *part)
@@ -17,7 +17,7 @@ static uint32_t count_in(const char *text, const char *part)
 /* Zink warns of each feature that it needs and misses. Without a device, Mesa would use a renderer of its own. */
 static const char *run_on_zink(const char *const *arguments)
 {
-    start_server(true);
+    xvfb_start(true);
 
     const char *output = process_output(arguments, ZINK_SETTINGS);
 
@@ -66,9 +66,9 @@ static bool shows_gears(const struct picture *screen)
 
 static void vkd3d_shows_three_gears(void **state)
 {
-    start_server(true);
+    xvfb_start(true);
     watch_program(
-        &(struct watch){GPU_NAMES("vkd3d-gears"), GPU_NAMES(server.display_setting), screenshot_corner, shows_gears});
+        &(struct watch){GPU_NAMES("vkd3d-gears"), GPU_NAMES(xvfb.display_setting), xvfb_screenshot, shows_gears});
 }
 
 static bool is_near(uint32_t pixel, uint32_t expected)
@@ -99,10 +99,10 @@ static bool shows_triangle(const struct picture *screen)
 
 static void vkd3d_shows_a_shaded_triangle(void **state)
 {
-    start_server(true);
-    watch_program(&(struct watch){GPU_NAMES("vkd3d-triangle"), GPU_NAMES(server.display_setting), screenshot_corner,
-                                  shows_triangle});
+    xvfb_start(true);
+    watch_program(
+        &(struct watch){GPU_NAMES("vkd3d-triangle"), GPU_NAMES(xvfb.display_setting), xvfb_screenshot, shows_triangle});
 }
 
-API_MAIN(X11_TEST(glxinfo_shows_opengl_4_6), X11_TEST(glmark2_finds_its_scenes_right),
-         X11_TEST(vkd3d_shows_three_gears), X11_TEST(vkd3d_shows_a_shaded_triangle))
+API_MAIN(XVFB_TEST(glxinfo_shows_opengl_4_6), XVFB_TEST(glmark2_finds_its_scenes_right),
+         XVFB_TEST(vkd3d_shows_three_gears), XVFB_TEST(vkd3d_shows_a_shaded_triangle))
