@@ -1,5 +1,6 @@
 /* The program behind scoria-run --check. It draws a frame through the loader, with every shader compiled, and reports
  * the libraries that this has really brought into the process. */
+#include <dlfcn.h>
 #include <limits.h>
 #include <link.h>
 #include <stdarg.h>
@@ -103,21 +104,40 @@ static void report_driver(const struct gpu *gpu)
     say("threads", "%u", workers_count());
 }
 
-static void report_windows(void)
+/* What the driver loads for a window system, and the Debian package that has it. */
+static const struct window_library {
+    const char *extension, *file, *package, *purpose;
+} window_libraries[] = {
+    {"VK_KHR_xcb_surface", "libxcb.so.1", "libxcb1", "X11 windows"},
+    {"VK_KHR_xcb_surface", "libxcb-shm.so.0", "libxcb-shm0", "faster frames on X11"},
+    {"VK_KHR_xlib_surface", "libX11-xcb.so.1", "libx11-xcb1", "Xlib windows"},
+    {"VK_KHR_wayland_surface", "libwayland-client.so.0", "libwayland-client0", "Wayland windows"},
+};
+
+static bool has_extension(const char *name)
 {
-    static const char *const systems[][2] = {{"VK_KHR_xcb_surface", "X11, "}, {"VK_KHR_wayland_surface", "Wayland, "}};
     VkExtensionProperties extensions[MAX_INSTANCE_EXTENSIONS];
-    const char *found[ARRAY_LENGTH(systems)] = {"", ""};
     uint32_t count = ARRAY_LENGTH(extensions);
 
     GPU_CHECK(vkEnumerateInstanceExtensionProperties(NULL, &count, extensions));
     for (uint32_t i = 0; i < count; i++) {
-        for (size_t system = 0; system < ARRAY_LENGTH(systems); system++) {
-            if (!strcmp(extensions[i].extensionName, systems[system][0]))
-                found[system] = systems[system][1];
-        }
+        if (!strcmp(extensions[i].extensionName, name))
+            return true;
     }
-    say("windows", "%s%sheadless", found[0], found[1]);
+    return false;
+}
+
+static void report_windows(void)
+{
+    say("windows", "%s%sheadless", has_extension("VK_KHR_xcb_surface") ? "X11, " : "",
+        has_extension("VK_KHR_wayland_surface") ? "Wayland, " : "");
+    for (size_t i = 0; i < ARRAY_LENGTH(window_libraries); i++) {
+        const struct window_library *library = &window_libraries[i];
+
+        if (has_extension(library->extension) && !dlopen(library->file, RTLD_LAZY))
+            say("", "MISSING: %s. For %s, install it (on Debian, %s).", library->file, library->purpose,
+                library->package);
+    }
 }
 
 static void report_llvm(void)

@@ -9,7 +9,7 @@ products += executable(
   'main.c',
   embed_shaders.process('main.c'),
   c_args: f'-DJIT_MEND="@jit_mend@"',
-  dependencies: [client_dep, base_dep],
+  dependencies: [client_dep, base_dep, dl],
   install: true,
   install_dir: check_folder,
 )

@@ -85,6 +85,20 @@ class CommandLine(LauncherTest):
                      "threads +3", "LLVM +/.*" if HAS_JIT else "LLVM +MISSING.*", "frame +drawn.*"):
             self.assertRegex(report, f"(?m)^{line}$")
 
+    def test_driver_draws_without_the_window_libraries_and_check_names_them(self) -> None:
+        packages = {
+            "X11": {"libxcb.so.1": "libxcb1", "libxcb-shm.so.0": "libxcb-shm0", "libX11-xcb.so.1": "libx11-xcb1"},
+            "Wayland": {"libwayland-client.so.0": "libwayland-client0"},
+        }
+        # The dynamic linker gives up at an empty file, and does not look for a better one.
+        for library in ("libX11.so.6", *packages["X11"], *packages["Wayland"]):
+            (self.folder / library).touch()
+        report = self.launch("--jit=off", "--check", LD_LIBRARY_PATH=str(self.folder)).stdout
+        built = re.findall(r"(?m)^windows +(.*)headless", report)[0].replace(",", "").split()
+        expected = {library: package for system in built for library, package in packages[system].items()}
+        self.assertEqual(dict(re.findall(r"MISSING: (\S+)\. .*Debian, (\S+)\)", report)), expected)
+        self.assertRegex(report, "frame +drawn")
+
 
 class StandingIn(LauncherTest):
     def test_arguments_and_status_are_passed_on(self) -> None:
