@@ -71,7 +71,6 @@ api_needs = {
   'reference': declare_dependency(compile_args: '-DLINKER_SUPPRESSION="@0@"'.format(meson.current_source_dir() / 'linker.supp')),
   'wsi/translation': x11_libraries,
   'wsi/x11': x11_libraries,
-  'host': declare_dependency(compile_args: '-DPLUGIN="@0@"'.format(plugin.full_path()), link_args: '-rdynamic'),
 }
 subdir('wsi')
 
