@@ -3,12 +3,16 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* From version 7 on, the loader may ask for all of these by name. */
-#define LOADER_INTERFACE_VERSION 7U
+/* A loader below version 5 knows only Vulkan 1.0, and leaves it to drivers to refuse later versions. From version 7 on,
+ * it may ask for all of these functions by name. */
+#define OLDEST_LOADER_INTERFACE 5U
+#define NEWEST_LOADER_INTERFACE 7U
 
 EXPORTED VKAPI_ATTR VkResult VKAPI_CALL vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version)
 {
-    *version = MIN(*version, LOADER_INTERFACE_VERSION);
+    if (*version < OLDEST_LOADER_INTERFACE)
+        return VK_ERROR_INCOMPATIBLE_DRIVER;
+    *version = MIN(*version, NEWEST_LOADER_INTERFACE);
     return VK_SUCCESS;
 }
 

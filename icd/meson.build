@@ -12,7 +12,12 @@ products += icd
 
 api_version = '1.3.' + cc.get_define('VK_HEADER_VERSION', prefix: '#include <vulkan/vulkan_core.h>', dependencies: vulkan_headers)
 
-manifest_values = {'library_path': './libvulkan_scoria.so', 'api_version': api_version}
+# With `library_arch`, the loader of a 32-bit program passes the driver over without an error.
+manifest_values = {
+  'library_path': './libvulkan_scoria.so',
+  'library_arch': cc.sizeof('void *') * 8,
+  'api_version': api_version,
+}
 icd_manifest = configure_file(
   input: 'scoria_icd.json.in',
   output: 'scoria_icd.json',
@@ -31,10 +36,7 @@ endif
 installed_manifest = configure_file(
   input: 'scoria_icd.json.in',
   output: 'installed_manifest',
-  configuration: {
-    'library_path': path_to_prefix / get_option('libdir') / 'libvulkan_scoria.so',
-    'api_version': api_version,
-  },
+  configuration: manifest_values + {'library_path': path_to_prefix / get_option('libdir') / 'libvulkan_scoria.so'},
 )
 install_data(installed_manifest, install_dir: manifest_folder, rename: 'scoria_icd.json')
 

@@ -67,7 +67,6 @@ VKAPI_ATTR void VKAPI_CALL scoria_DestroyInstance(VkInstance handle, const VkAll
 
     if (!instance)
         return;
-    object_finish(&instance->physical.base.object);
     messenger_list_finish(&instance->messengers);
     host_free(instance_callbacks(instance, callbacks), instance);
 }

@@ -37,12 +37,12 @@ static void call_utils(const VkBaseInStructure *any, VkDebugUtilsMessageSeverity
 }
 
 static void call_report(const VkBaseInStructure *any, VkDebugReportFlagsEXT flags, VkDebugReportObjectTypeEXT type,
-                        uint64_t handle, size_t location, int32_t code, const char *source, const char *text)
+                        uint64_t handle, const char *text)
 {
     const VkDebugReportCallbackCreateInfoEXT *info = (const void *)any;
 
     if (any->sType == VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT && (info->flags & flags))
-        info->pfnCallback(flags, type, handle, location, code, source, text, info->pUserData);
+        info->pfnCallback(flags, type, handle, 0, 0, MESSAGE_SOURCE, text, info->pUserData);
 }
 
 static void tell(const VkBaseInStructure *info, const struct object *object, enum log_level level, const char *text)
@@ -66,8 +66,7 @@ static void tell(const VkBaseInStructure *info, const struct object *object, enu
     /* The two enumerations agree on the objects of Vulkan 1.0 only. */
     VkObjectType type = about.objectType <= VK_OBJECT_TYPE_COMMAND_POOL ? about.objectType : VK_OBJECT_TYPE_UNKNOWN;
 
-    call_report(info, severities[level].report, (VkDebugReportObjectTypeEXT)type, about.objectHandle, 0, 0,
-                MESSAGE_SOURCE, text);
+    call_report(info, severities[level].report, (VkDebugReportObjectTypeEXT)type, about.objectHandle, text);
 }
 
 void messenger_chain_tell(const void *chain, enum log_level level, const char *text)
@@ -185,15 +184,10 @@ VKAPI_ATTR void VKAPI_CALL scoria_DestroyDebugReportCallbackEXT(VkInstance insta
     messenger_destroy(instance_from_handle(instance), callbacks, (struct messenger *)(uintptr_t)handle);
 }
 
+/* The loader passes the application's message to every driver, and then calls the callbacks itself. */
 VKAPI_ATTR void VKAPI_CALL scoria_DebugReportMessageEXT(VkInstance instance, VkDebugReportFlagsEXT flags,
                                                         VkDebugReportObjectTypeEXT type, uint64_t handle,
                                                         size_t location, int32_t code, const char *source,
                                                         const char *text)
 {
-    struct messenger_list *list = &instance_from_handle(instance)->messengers;
-
-    pthread_mutex_lock(&list->lock);
-    for (const struct messenger *messenger = list->first; messenger; messenger = messenger->next)
-        call_report(&messenger->info.any, flags, type, handle, location, code, source, text);
-    pthread_mutex_unlock(&list->lock);
 }

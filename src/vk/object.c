@@ -91,19 +91,18 @@ static size_t offset_in_handle_bytes(VkObjectType type)
     }
 }
 
+/* What belongs to the instance may come with the loader's handle, and what the driver never makes with a layer's. */
+static bool belongs_to_device(VkObjectType type)
+{
+    return (type >= VK_OBJECT_TYPE_DEVICE && type <= VK_OBJECT_TYPE_COMMAND_POOL) ||
+           type == VK_OBJECT_TYPE_DESCRIPTOR_UPDATE_TEMPLATE || type == VK_OBJECT_TYPE_PRIVATE_DATA_SLOT ||
+           type == VK_OBJECT_TYPE_SWAPCHAIN_KHR;
+}
+
 struct object *object_from_handle(VkObjectType type, uint64_t handle)
 {
-    switch (type) {
-    /* The loader may pass its own handles for these. */
-    case VK_OBJECT_TYPE_UNKNOWN:
-    case VK_OBJECT_TYPE_INSTANCE:
-    case VK_OBJECT_TYPE_SURFACE_KHR:
-    case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
-    case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:
-        return NULL;
-    default:
-        return handle ? (struct object *)(uintptr_t)(handle + offset_in_handle_bytes(type)) : NULL;
-    }
+    return handle && belongs_to_device(type) ? (struct object *)(uintptr_t)(handle + offset_in_handle_bytes(type))
+                                             : NULL;
 }
 
 uint64_t object_to_handle(const struct object *object)

@@ -68,16 +68,21 @@ static inline void dispatchable_object_init(struct dispatchable_object *base, Vk
 void object_drop_extras(struct object *object);
 void object_drop_extras_of_children(struct object *owner);
 
+static inline bool object_has_extras(const struct object *object)
+{
+    return atomic_load_explicit(&object->extras, memory_order_relaxed) != NULL;
+}
+
 static inline void object_finish(struct object *object)
 {
-    if (UNLIKELY(atomic_load_explicit(&object->extras, memory_order_relaxed)))
+    if (UNLIKELY(object_has_extras(object)))
         object_drop_extras(object);
 }
 
 /* Finishes every set of a descriptor pool without touching any of them. object_finish of the pool does that too. */
 static inline void object_finish_children(struct object *owner)
 {
-    if (UNLIKELY(atomic_load_explicit(&owner->extras, memory_order_relaxed)))
+    if (UNLIKELY(object_has_extras(owner)))
         object_drop_extras_of_children(owner);
 }
 
@@ -86,7 +91,7 @@ struct object *descriptor_set_owner(struct object *set);
 
 /* ---- Names and private data. */
 
-/* NULL for a null handle, and for the types that are not built on struct object. */
+/* NULL for a null handle, and for any type but a device and the objects that it makes. */
 struct object *object_from_handle(VkObjectType type, uint64_t handle);
 uint64_t object_to_handle(const struct object *object);
 

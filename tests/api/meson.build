@@ -9,6 +9,7 @@ api_tests = [
   'sync',
   'command_buffer',
   'device',
+  'loader',
   'pipeline',
   'render_pass',
   'blit',
@@ -69,8 +70,6 @@ api_needs = {
   'determinism': [base_dep, scene_dep],
   'host': declare_dependency(compile_args: host_flags, link_args: '-rdynamic'),
   'reference': declare_dependency(compile_args: '-DLINKER_SUPPRESSION="@0@"'.format(meson.current_source_dir() / 'linker.supp')),
-  'wsi/translation': x11_libraries,
-  'wsi/x11': x11_libraries,
 }
 subdir('wsi')
 
