@@ -160,6 +160,25 @@ static void each_view_is_cleared_at_its_own_first_use(void **state)
     EXPECT_TEXELS(gpu, &image, uint32_t, 1, 7, 1, 7, 9, 9, 7, 7);
 }
 
+static struct gpu_set input_set(struct gpu *gpu, const struct gpu_image *image)
+{
+    /* The client library makes a binding visible to all stages, which is more than an input attachment may be. */
+    test_tolerate("VUID-VkDescriptorSetLayoutBinding-descriptorType-01510");
+    return GPU_SET(
+        gpu, {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .image = {VK_NULL_HANDLE, image->view, VK_IMAGE_LAYOUT_GENERAL}});
+}
+
+static void draw_and_end(struct gpu *gpu, VkCommandBuffer commands, const struct gpu_pipeline *pipeline,
+                         VkDescriptorSet set)
+{
+    gpu_bind(commands, pipeline, set);
+    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, WIDTH, 1, 0, 1});
+    vkCmdSetScissor(commands, 0, 1, &whole);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndRenderPass(commands);
+    gpu_run(gpu, commands);
+}
+
 /* glsl add_to_input.frag
 layout(input_attachment_index = 0, binding = 0) uniform usubpassInput earlier;
 layout(location = 0) out uint sum;
@@ -180,14 +199,8 @@ static void subpass_reads_what_the_one_before_wrote(void **state)
                 .pColorAttachments = REFERENCE(1)),
     };
     VkRenderPass pass = create_pass(gpu, images, 2, subpasses, 2);
-    const struct gpu_binding input = {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT,
-                                      .image = {VK_NULL_HANDLE, images[0].view, VK_IMAGE_LAYOUT_GENERAL}};
+    struct gpu_set set = input_set(gpu, &images[0]);
     struct gpu_graphics graphics;
-
-    /* The client library makes a binding visible to all stages, which is more than an input attachment may be. */
-    test_tolerate("VUID-VkDescriptorSetLayoutBinding-descriptorType-01510");
-
-    struct gpu_set set = gpu_set(gpu, &input, 1);
 
     gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, &set.layout, 1),
                       &(struct gpu_pass){.colors = {&images[1]}}, gpu_fullscreen_vert, &add_to_input_frag);
@@ -201,13 +214,65 @@ static void subpass_reads_what_the_one_before_wrote(void **state)
 
     paint(commands, left, 1);
     vkCmdNextSubpass(commands, VK_SUBPASS_CONTENTS_INLINE);
-    gpu_bind(commands, &pipeline, set.handle);
-    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, WIDTH, 1, 0, 1});
-    vkCmdSetScissor(commands, 0, 1, &whole);
-    vkCmdDraw(commands, 3, 1, 0, 0);
-    vkCmdEndRenderPass(commands);
-    gpu_run(gpu, commands);
+    draw_and_end(gpu, commands, &pipeline, set.handle);
     EXPECT_TEXELS(gpu, &images[1], uint32_t, 101, 107);
+}
+
+/* glsl read_depth.frag
+layout(input_attachment_index = 0, binding = 0) uniform subpassInput depth;
+layout(location = 0) out uint seen;
+
+void main()
+{
+    seen = uint(subpassLoad(depth).x * 100);
+}
+*/
+/* The draw writes depth 0 and stencil 9 to an attachment that its shader reads, and that was cleared to 0.75 and 7. */
+static void draw_reading_own_attachment(struct gpu *gpu, const struct gpu_image images[2],
+                                        const struct gpu_shader *shader)
+{
+    VkAttachmentReference2 own = *REFERENCE(1);
+
+    own.aspectMask = images[1].aspects;
+
+    const VkSubpassDescription2 subpass =
+        SUBPASS(.inputAttachmentCount = 1, .pInputAttachments = &own, .colorAttachmentCount = 1,
+                .pColorAttachments = REFERENCE(0), .pDepthStencilAttachment = &own);
+    VkRenderPass pass = create_pass(gpu, images, 2, &subpass, 1);
+    struct gpu_set set = input_set(gpu, &images[1]);
+    struct gpu_graphics graphics;
+
+    gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, &set.layout, 1),
+                      &(struct gpu_pass){.colors = {&images[0]}, .depth_stencil = &images[1]}, gpu_fullscreen_vert,
+                      shader);
+    graphics.info.pNext = NULL;
+    graphics.info.renderPass = pass;
+    graphics.depth_stencil.stencilTestEnable = true;
+    graphics.depth_stencil.front = graphics.depth_stencil.back = (VkStencilOpState){
+        .passOp = VK_STENCIL_OP_REPLACE, .compareOp = VK_COMPARE_OP_ALWAYS, .writeMask = 0xff, .reference = 9};
+
+    struct gpu_pipeline pipeline = gpu_graphics_pipeline(gpu, &graphics);
+    VkCommandBuffer commands =
+        begin_pass(gpu, pass, images, 2, whole, (VkClearValue[]){{.color.uint32 = {0}}, {.depthStencil = {0.75F, 7}}});
+
+    draw_and_end(gpu, commands, &pipeline, set.handle);
+}
+
+/* Without EarlyFragmentTests, the tests and their writes come after the shader. */
+static void shader_reads_depth_and_stencil_from_before_its_own_tests(void **state)
+{
+    struct gpu *gpu = test_gpu(NULL);
+    struct gpu_image images[] = {create_image(gpu, VK_FORMAT_R32_UINT, 1, 1),
+                                 create_image(gpu, VK_FORMAT_D32_SFLOAT, 1, 1)};
+
+    draw_reading_own_attachment(gpu, images, &read_depth_frag);
+    EXPECT_TEXELS(gpu, &images[0], uint32_t, 75, 75);
+    EXPECT_TEXELS(gpu, &images[1], float, 0, 0);
+
+    images[1] = create_image(gpu, VK_FORMAT_S8_UINT, 1, 1);
+    draw_reading_own_attachment(gpu, images, &add_to_input_frag);
+    EXPECT_TEXELS(gpu, &images[0], uint32_t, 107, 107);
+    EXPECT_TEXELS(gpu, &images[1], uint8_t, 9, 9);
 }
 
 static void aspect_that_is_not_resolved_is_still_cleared(void **state)
@@ -263,4 +328,5 @@ static void suspended_pass_clears_first_and_resolves_last(void **state)
 API_MAIN(API_TEST(clear_keeps_to_the_area_and_skips_unused_attachments),
          API_TEST(each_view_is_cleared_at_its_own_first_use), API_TEST(subpass_reads_what_the_one_before_wrote),
          API_TEST(aspect_that_is_not_resolved_is_still_cleared),
-         API_TEST(suspended_pass_clears_first_and_resolves_last))
+         API_TEST(suspended_pass_clears_first_and_resolves_last),
+         API_TEST(shader_reads_depth_and_stencil_from_before_its_own_tests))

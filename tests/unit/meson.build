@@ -33,6 +33,7 @@ unit_tests = {
   'kernel/texel': kernel_dep,
   'raster/assemble': raster_dep,
   'raster/cover': raster_dep,
+  'raster/tessellate': raster_dep,
   'wsi/png_file': [wsi_dep, libpng],
   'tier/arithmetic': tier_test_dep,
   'tier/compiler': tier_test_dep,
