@@ -129,6 +129,7 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_ResetDescriptorPool(VkDevice device, VkDes
     struct descriptor_pool *pool = descriptor_pool_from_handle(handle);
 
     object_finish_children(&pool->base);
+    pool->credit = (struct descriptor_credit){0};
     layout_refs_reset(&pool->layouts);
     pool_budget_reset(&pool->budget);
     pool_heap_reset(&pool->heap);

@@ -5,8 +5,16 @@
 #include "scoria/pool/heap.h"
 #include "scoria/pool/report.h"
 
+/* Sets of one layout that have been charged, and counted in its reference, but that the application does not hold. They
+ * go back to the budget before any other request is judged, so no verdict depends on them. */
+struct descriptor_credit {
+    const struct descriptor_layout *layout; /* optional; of a fixed size */
+    uint64_t sets;
+};
+
 struct descriptor_pool {
     struct object base;
+    struct descriptor_credit credit;
     struct pool_budget budget;
     struct pool_heap heap;
     struct layout_refs layouts;

@@ -54,6 +54,22 @@ static void one_type_never_pays_for_another(void **state)
     }
 }
 
+static void a_run_of_one_layout_leaves_the_rest_of_the_budget_to_others(void **state)
+{
+    struct gpu *gpu = test_gpu_unvalidated(NULL);
+    VkDescriptorSetLayout three = LAYOUT(gpu, {TYPE(SAMPLER), 3}), one = LAYOUT(gpu, {TYPE(SAMPLER), 1});
+    VkDescriptorPool pool = POOL(gpu, CAN_FREE, 1000, {TYPE(SAMPLER), 600});
+    VkDescriptorSet set = VK_NULL_HANDLE;
+
+    for (uint32_t run = 1; run <= 200; run++) {
+        assert_success(vkResetDescriptorPool(gpu->device, pool, 0));
+        for (uint32_t i = 0; i < run; i++)
+            set = gpu_set_allocate(gpu, pool, three);
+        test_free_set(gpu, pool, set);
+        assert_int_equal(test_exhaust(gpu, pool, one), 600 - 3 * (run - 1));
+    }
+}
+
 static void repeated_sizes_add_up(void **state)
 {
     struct gpu *gpu = test_gpu(NULL);
@@ -446,4 +462,5 @@ API_MAIN(API_TEST(exactly_max_sets_fit), API_TEST(exactly_the_budget_of_each_typ
          API_TEST(the_support_query_agrees_with_creation),
          API_TEST(a_variable_set_takes_memory_for_the_count_it_asked_for),
          API_TEST(unused_and_small_pools_cost_under_1_kib), API_TEST(layouts_that_come_and_go_leave_nothing_behind),
-         API_TEST(a_batch_that_the_host_cannot_hold_consumes_nothing))
+         API_TEST(a_batch_that_the_host_cannot_hold_consumes_nothing),
+         API_TEST(a_run_of_one_layout_leaves_the_rest_of_the_budget_to_others))

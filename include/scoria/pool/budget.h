@@ -1,6 +1,7 @@
 /* May this set be had? A budget holds what is left of each kind, and a request holds what it costs. */
 #pragma once
 
+#include <assert.h>
 #include <vulkan/vulkan_core.h>
 
 #include "scoria/base/macros.h"
@@ -18,9 +19,16 @@ enum pool_kind {
 
 #define POOL_ALL_KINDS ((1U << POOL_KIND_COUNT) - 1)
 
+typedef int64_t pool_pair __attribute__((vector_size(16)));
+
 struct pool_counts {
-    int64_t of[POOL_KIND_COUNT];
+    union {
+        int64_t of[POOL_KIND_COUNT];
+        pool_pair pairs[POOL_KIND_COUNT / 2];
+    };
 };
+
+static_assert(POOL_KIND_COUNT % 2 == 0, "every kind is in a pair");
 
 enum pool_verdict {
     POOL_GRANTED,
@@ -66,9 +74,9 @@ const char *pool_kind_name(enum pool_kind kind);
 
 static inline void pool_counts_add(struct pool_counts *sum, const struct pool_counts *addend)
 {
-#pragma GCC unroll 16
-    for (int kind = 0; kind < POOL_KIND_COUNT; kind++)
-        sum->of[kind] += addend->of[kind];
+#pragma GCC unroll 8
+    for (int i = 0; i < POOL_KIND_COUNT / 2; i++)
+        sum->pairs[i] += addend->pairs[i];
 }
 
 bool pool_counts_same_descriptors(const struct pool_counts *a, const struct pool_counts *b);
@@ -82,31 +90,35 @@ void pool_budget_init(struct pool_budget *budget, const struct pool_counts *tota
 enum pool_verdict pool_budget_charge(struct pool_budget *budget, const struct pool_counts *cost, bool alike,
                                      struct pool_shortfall *shortfall);
 
-/* The common case of pool_budget_charge. On false nothing was taken, and that function decides. */
-static inline bool pool_budget_try_charge(struct pool_budget *restrict budget, const struct pool_counts *restrict cost)
+/* The common case of pool_budget_charge, for 2^shift times the cost. On false nothing was taken, and that function
+ * decides. */
+static inline bool pool_budget_try_charge(struct pool_budget *restrict budget, const struct pool_counts *restrict cost,
+                                          uint32_t shift)
 {
-    typedef int64_t pair __attribute__((vector_size(16), aligned(8)));
-    pair *left = (pair *)budget->left.of;
-    const pair *asked = (const pair *)cost->of;
-    pair after[POOL_KIND_COUNT / 2], signs = {0};
+    pool_pair after[POOL_KIND_COUNT / 2], signs = {0};
 
 #pragma GCC unroll 8
     for (int i = 0; i < POOL_KIND_COUNT / 2; i++) {
-        after[i] = left[i] - asked[i];
+        after[i] = budget->left.pairs[i] - (cost->pairs[i] << shift);
         signs |= after[i];
     }
     if (UNLIKELY((signs[0] | signs[1]) < 0 || budget->history))
         return false;
 #pragma GCC unroll 8
     for (int i = 0; i < POOL_KIND_COUNT / 2; i++)
-        left[i] = after[i];
+        budget->left.pairs[i] = after[i];
     return true;
 }
 
-/* Undoes a charge whose sets could not be given memory. */
-static inline void pool_budget_cancel(struct pool_budget *budget, const struct pool_counts *cost)
+/* Undoes that many charges, whose sets never came to be. */
+static inline void pool_budget_cancel(struct pool_budget *restrict budget, const struct pool_counts *restrict cost,
+                                      uint64_t times)
 {
-    pool_counts_add(&budget->left, cost);
+    FOR_EACH_BIT (shift, times) {
+#pragma GCC unroll 8
+        for (int i = 0; i < POOL_KIND_COUNT / 2; i++)
+            budget->left.pairs[i] += cost->pairs[i] << (uint32_t)shift;
+    }
 }
 
 /* A set is freed. Returns whether its room may be used again before a reset. */

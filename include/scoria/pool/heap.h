@@ -65,22 +65,31 @@ static inline void *pool_heap_bump(struct pool_heap *heap, size_t block_bytes)
     return block + 1;
 }
 
-/* Zeroed memory, or NULL when the host has none. The size is a positive multiple of POOL_UNIT_BYTES, which is also the
- * alignment, and at most POOL_MAX_BLOCK_BYTES. */
-static inline void *pool_heap_alloc(struct pool_heap *heap, uint32_t size_bytes)
+/* The common cases of pool_heap_alloc, without the zeroing. On NULL nothing has changed, and that function decides. */
+static inline void *pool_heap_try_alloc(struct pool_heap *heap, uint32_t size_bytes)
 {
     size_t block_bytes = sizeof(struct pool_block) + size_bytes;
     struct pool_block *spare = heap->spare;
 
-    if (!heap->recycles && block_bytes <= heap->left_bytes && size_bytes <= POOL_SMALL_BLOCK_BYTES)
-        return memset(pool_heap_bump(heap, block_bytes), 0, size_bytes);
-    /* It fits, and wastes no more than a size class may. */
-    if (spare && (size_t)spare->size_units * POOL_UNIT_BYTES - block_bytes <= block_bytes / 8) {
-        heap->spare = NULL;
-        spare->stamp = heap->stamp;
-        return memset(spare + 1, 0, size_bytes);
-    }
-    return pool_heap_alloc_slowly(heap, size_bytes);
+    if (!heap->recycles)
+        return LIKELY(block_bytes <= heap->left_bytes && size_bytes <= POOL_SMALL_BLOCK_BYTES)
+                   ? pool_heap_bump(heap, block_bytes)
+                   : NULL;
+    /* It must fit, and waste no more than a size class may. */
+    if (!spare || (size_t)spare->size_units * POOL_UNIT_BYTES - block_bytes > block_bytes / 8)
+        return NULL;
+    heap->spare = NULL;
+    spare->stamp = heap->stamp;
+    return spare + 1;
+}
+
+/* Zeroed memory, or NULL when the host has none. The size is a positive multiple of POOL_UNIT_BYTES, which is also the
+ * alignment, and at most POOL_MAX_BLOCK_BYTES. */
+static inline void *pool_heap_alloc(struct pool_heap *heap, uint32_t size_bytes)
+{
+    void *memory = pool_heap_try_alloc(heap, size_bytes);
+
+    return memory ? memset(memory, 0, size_bytes) : pool_heap_alloc_slowly(heap, size_bytes);
 }
 
 /* Ends a block's life, but leaves its room unused until a reset. */
@@ -102,6 +111,24 @@ static inline void pool_heap_free(struct pool_heap *heap, void *memory)
         heap->spare = block;
     if (due)
         pool_heap_release(heap, due);
+}
+
+/* pool_heap_free in a heap that recycles, if that needs no list. On false nothing has changed. */
+static inline bool pool_heap_try_free(struct pool_heap *heap, void *memory)
+{
+    if (heap->spare)
+        return false;
+    pool_heap_abandon(memory);
+    heap->spare = (struct pool_block *)memory - 1;
+    return true;
+}
+
+/* For a block that is about to be freed. It has mostly left the caches, and the next allocation will clear it: this
+ * fetches its first lines together, not one after its header. */
+static inline void pool_heap_prefetch(const void *memory)
+{
+    for (uintptr_t line = 0; line < 3; line++)
+        __builtin_prefetch((const void *)((uintptr_t)memory + CACHE_LINE_BYTES / 2 + line * CACHE_LINE_BYTES), 1);
 }
 
 /* `memory` came from any heap that is not finished. */

@@ -182,5 +182,5 @@ int main(void)
         cmocka_unit_test(a_host_without_memory_leaves_the_heap_usable),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }
