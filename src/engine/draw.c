@@ -171,7 +171,14 @@ void engine_run_draw(struct engine *engine, const struct engine_command *command
 {
     const struct engine_draw *direct = (const struct engine_draw *)command;
 
-    draw(engine, direct->state, &direct->range, direct->indexed);
+    draw(engine, direct->state, &direct->range, false);
+}
+
+void engine_run_draw_indexed(struct engine *engine, const struct engine_command *command)
+{
+    const struct engine_draw *direct = (const struct engine_draw *)command;
+
+    draw(engine, direct->state, &direct->range, true);
 }
 
 static struct engine_draw_range read_range(const uint8_t *record, bool indexed, uint32_t draw_index)

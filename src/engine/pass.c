@@ -79,17 +79,16 @@ void engine_run_begin_pass(struct engine *engine, const struct engine_command *c
     pass->canvas = (struct raster_canvas){.width_pixels = RASTER_MAX_PIXELS, .stop_flag = engine->stop_flag};
     pass->loaded = false;
     pass->capture = NULL;
-    for (uint32_t i = 0; i < ENGINE_ATTACHMENTS; i++) {
+    memset(pass->formats, 0, sizeof(pass->formats));
+    for (uint32_t i = 0; i < begin->attachment_count; i++) {
         const struct engine_attachment *attachment = &begin->attachments[i];
 
-        pass->formats[i] = format_index(attachment->surface.format);
-        if (!attachment->surface.format)
-            continue;
-        pass->canvas.surfaces[i] = &attachment->surface;
-        pass->canvas.width_pixels = MIN(pass->canvas.width_pixels, attachment->surface.width_texels);
-        keep_within(pass, &attachment->surface);
-        if (attachment->resolve.format)
-            keep_within(pass, &attachment->resolve);
+        pass->formats[attachment->slot] = format_index(attachment->surface->format);
+        pass->canvas.surfaces[attachment->slot] = attachment->surface;
+        pass->canvas.width_pixels = MIN(pass->canvas.width_pixels, attachment->surface->width_texels);
+        keep_within(pass, attachment->surface);
+        if (attachment->resolve)
+            keep_within(pass, attachment->resolve);
     }
     empty_scene(pass);
 }
@@ -125,7 +124,7 @@ struct painting {
 static void clear_tile(const struct painting *painting, const struct engine_begin_pass *begin, VkRect2D rect)
 {
     FOR_EACH_BIT (i, painting->clears) {
-        const struct format_surface *surface = &begin->attachments[i].surface;
+        const struct format_surface *surface = begin->attachments[i].surface;
 
         for (uint32_t layer = 0; layer < layer_limit(begin, surface->slices); layer++) {
             if (uses_layer(begin, layer))
@@ -139,11 +138,11 @@ static void resolve_tile(const struct painting *painting, const struct engine_be
 {
     FOR_EACH_BIT (i, painting->resolves) {
         const struct engine_attachment *attachment = &begin->attachments[i];
-        uint32_t limit = layer_limit(begin, MIN(attachment->surface.slices, attachment->resolve.slices));
+        uint32_t limit = layer_limit(begin, MIN(attachment->surface->slices, attachment->resolve->slices));
 
         for (uint32_t layer = 0; layer < limit; layer++) {
             if (uses_layer(begin, layer))
-                engine_resolve_rect(thread, &attachment->surface, &attachment->resolve, layer, rect,
+                engine_resolve_rect(thread, attachment->surface, attachment->resolve, layer, rect,
                                     attachment->resolve_mode);
         }
     }
@@ -200,17 +199,15 @@ void engine_paint(struct engine *engine, bool ends_pass)
     trace_begin("paint", NULL);
     if (raster_scene_total(pass->scene)->failed || !raster_scene_sort(pass->scene))
         engine_fail(engine, "the device is lost: there is no host memory for the primitives of a draw.");
-    for (uint32_t i = 0; i < ENGINE_ATTACHMENTS; i++) {
+    for (uint32_t i = 0; i < pass->begin->attachment_count; i++) {
         const struct engine_attachment *attachment = &pass->begin->attachments[i];
 
-        if (!attachment->surface.format)
-            continue;
         if (attachment->clear && !pass->loaded) {
             painting.clears |= 1U << i;
             painting.clear_texels[i] =
-                engine_pack_texel(&engine->workers[0].thread, attachment->surface.format, &attachment->clear_value);
+                engine_pack_texel(&engine->workers[0].thread, attachment->surface->format, &attachment->clear_value);
         }
-        if (ends_pass && attachment->resolve.format && attachment->resolve_mode)
+        if (ends_pass && attachment->resolve)
             painting.resolves |= 1U << i;
     }
     if (!painting.clears && !painting.resolves)

@@ -106,23 +106,17 @@ static const struct format formats[] = {
 
     COLOUR(A4R4G4B4_UNORM_PACK16, UNORM, SHAPE(2, {8, 4}, {4, 4}, {0, 4}, {12, 4})),
     COLOUR(A4B4G4R4_UNORM_PACK16, UNORM, SHAPE(2, {0, 4}, {4, 4}, {8, 4}, {12, 4})),
-#ifdef VK_KHR_maintenance5
-    COLOUR(A1B5G5R5_UNORM_PACK16_KHR, UNORM, SHAPE(2, {0, 5}, {5, 5}, {10, 5}, {15, 1})),
-    COLOUR(A8_UNORM_KHR,              UNORM, SHAPE(1, {0, 0}, {0, 0}, {0, 0},  {0, 8})),
-#endif
 };
 
 /* clang-format on */
-
-#define LAST_BY_VALUE VK_FORMAT_BC7_SRGB_BLOCK
 
 static_assert(ARRAY_LENGTH(formats) <= UINT8_MAX + 1, "an index is one byte");
 
 const struct format *format_of(VkFormat vk)
 {
-    if ((uint32_t)vk <= LAST_BY_VALUE)
+    if ((uint32_t)vk <= FORMAT_LAST_BY_VALUE)
         return format_at((uint8_t)vk);
-    for (size_t i = LAST_BY_VALUE + 1; i < ARRAY_LENGTH(formats); i++) {
+    for (size_t i = FORMAT_LAST_BY_VALUE + 1; i < ARRAY_LENGTH(formats); i++) {
         if (formats[i].vk == vk)
             return &formats[i];
     }

@@ -21,7 +21,6 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateBuffer(VkDevice device_handle, const
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size_bytes = info->size;
-    buffer->usage = info->usage;
     *handle = buffer_to_handle(buffer);
     return VK_SUCCESS;
 }
@@ -64,7 +63,9 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_BindBufferMemory2(VkDevice device, uint32_
         struct buffer *buffer = buffer_from_handle(infos[i].buffer);
 
         result = memory_bind(device_from_handle(device), &buffer->base, buffer->size_bytes, infos[i].memory,
-                             infos[i].memoryOffset, &buffer->bytes);
+                             infos[i].memoryOffset, &buffer->bound.bytes);
+        if (result == VK_SUCCESS)
+            buffer->bound.size_bytes = buffer->size_bytes;
     }
     return result;
 }
@@ -80,7 +81,7 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_BindBufferMemory(VkDevice device, VkBuffer
 VKAPI_ATTR VkDeviceAddress VKAPI_CALL scoria_GetBufferDeviceAddress(VkDevice device,
                                                                     const VkBufferDeviceAddressInfo *info)
 {
-    return (uintptr_t)buffer_from_handle(info->buffer)->bytes;
+    return (uintptr_t)buffer_from_handle(info->buffer)->bound.bytes;
 }
 
 /* Addresses cannot be captured and replayed, which is what 0 says. */

@@ -11,13 +11,13 @@ static struct engine_dispatch *append_dispatch(struct command_buffer *cmd)
 {
     const struct pipeline *pipeline = cmd->compute_pipeline;
 
-    if (!pipeline || !pipeline->program) {
+    if (!pipeline_runs_at(pipeline, VK_PIPELINE_BIND_POINT_COMPUTE)) {
         command_buffer_refuse(cmd, "a dispatch with no compute pipeline bound");
         return NULL;
     }
 
     const struct kernel_resources *resources =
-        descriptor_state_snapshot(&cmd->descriptors, &cmd->arena, VK_PIPELINE_BIND_POINT_COMPUTE);
+        descriptor_state_snapshot(&cmd->descriptors, &cmd->arena, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->set_count);
     struct engine_dispatch *dispatch = resources ? COMMAND_BUFFER_APPEND(cmd, dispatch) : NULL;
 
     if (!dispatch) {

@@ -87,86 +87,127 @@ static const struct engine_vertex_buffers *snapshot_vertex_buffers(const struct 
     return snapshot;
 }
 
-/* Brings `graphics->next` up to date. False when memory runs out. */
-static bool update_draw_state(struct command_buffer *cmd, const struct graphics_pipeline *pipeline)
+/* Brings the parts of `graphics->next` that come with a pipeline up to date. False if the draw is to be left out. */
+static bool apply_pipeline(struct command_buffer *cmd)
+{
+    struct graphics_bindings *graphics = &cmd->graphics;
+    const struct graphics_pipeline *pipeline = graphics->pipeline;
+
+    if (UNLIKELY(!pipeline_runs_at(pipeline ? &pipeline->pipeline : NULL, VK_PIPELINE_BIND_POINT_GRAPHICS))) {
+        command_buffer_refuse(cmd, "a draw with no complete graphics pipeline bound");
+        return false;
+    }
+    graphics->next.program = pipeline->pipeline.program;
+    cmd->traits |= pipeline->pipeline.traits;
+    if (LIKELY(graphics_template_apply(&pipeline->state, &graphics->dynamic, graphics->changes, &cmd->arena,
+                                       &graphics->next)))
+        return true;
+    command_buffer_out_of_memory(cmd);
+    return false;
+}
+
+/* Out of line, so that a draw after no change saves no registers for it. NULL if the draw is to be left out. */
+static __attribute__((noinline)) const struct engine_draw_state *take_snapshot(struct command_buffer *cmd)
 {
     struct graphics_bindings *graphics = &cmd->graphics;
     struct engine_draw_state *next = &graphics->next;
-
-    if (graphics->changes & GRAPHICS_ALL_PARTS) {
-        next->program = pipeline->pipeline.program;
-        cmd->traits |= pipeline->pipeline.traits;
-        if (!graphics_template_apply(&pipeline->state, &graphics->dynamic, graphics->changes, &cmd->arena, next))
-            return false;
-    }
-    if (graphics->changes & CHANGED_VERTEX_BUFFERS)
-        next->vertex_buffers = snapshot_vertex_buffers(graphics, &cmd->arena);
-    next->resources = descriptor_state_snapshot(&cmd->descriptors, &cmd->arena, VK_PIPELINE_BIND_POINT_GRAPHICS);
-    return next->vertex_buffers && next->resources;
-}
-
-/* Out of line, so that a draw after no change saves no registers for it. */
-__attribute__((noinline)) static const struct engine_draw_state *take_snapshot(struct command_buffer *cmd)
-{
-    struct graphics_bindings *graphics = &cmd->graphics;
-
-    if (UNLIKELY(!graphics->pipeline || !graphics->pipeline->pipeline.program)) {
-        command_buffer_refuse(cmd, "a draw with no complete graphics pipeline bound");
-        return NULL;
-    }
-    graphics->snapshot = NULL;
-    if (UNLIKELY(!update_draw_state(cmd, graphics->pipeline)))
-        command_buffer_out_of_memory(cmd);
-    else
-        graphics->snapshot = command_buffer_copy(cmd, &graphics->next, sizeof(graphics->next));
-    graphics->changes = graphics->snapshot ? 0 : CHANGED_EVERYTHING;
-    return graphics->snapshot;
-}
-
-/* NULL if the draw is to be left out. */
-static ALWAYS_INLINE const struct engine_draw_state *draw_state(struct command_buffer *cmd)
-{
-    const struct graphics_bindings *graphics = &cmd->graphics;
 
     if (UNLIKELY(!cmd->in_pass)) {
         command_buffer_refuse(cmd, "a draw outside a render pass");
         return NULL;
     }
-    if (!graphics->changes &&
-        graphics->next.resources == cmd->descriptors.points[VK_PIPELINE_BIND_POINT_GRAPHICS].snapshot)
-        return graphics->snapshot;
-    return take_snapshot(cmd);
+    if ((graphics->changes & GRAPHICS_ALL_PARTS) && !apply_pipeline(cmd))
+        return NULL;
+    if (graphics->changes & CHANGED_VERTEX_BUFFERS)
+        next->vertex_buffers = snapshot_vertex_buffers(graphics, &cmd->arena);
+
+    const struct kernel_resources *resources = descriptor_state_snapshot(
+        &cmd->descriptors, &cmd->arena, VK_PIPELINE_BIND_POINT_GRAPHICS, graphics->pipeline->pipeline.set_count);
+    struct engine_draw_state *snapshot = command_buffer_alloc(cmd, sizeof(*snapshot));
+
+    if (UNLIKELY(!next->vertex_buffers || !resources || !snapshot)) {
+        command_buffer_out_of_memory(cmd);
+        graphics->changes = CHANGED_EVERYTHING;
+        return NULL;
+    }
+    /* Member by member, so that no load spans two recent stores. */
+    *snapshot = (struct engine_draw_state){
+        .program = next->program,
+        .fixed = next->fixed,
+        .viewports = next->viewports,
+        .vertex_input = next->vertex_input,
+        .vertex_buffers = next->vertex_buffers,
+        .resources = resources,
+        .indices = next->indices,
+        .index_count = next->index_count,
+        .index_bytes = next->index_bytes,
+    };
+    next->resources = resources;
+    graphics->snapshot = snapshot;
+    graphics->changes = 0;
+    return snapshot;
 }
 
-static ALWAYS_INLINE void append_draw(struct command_buffer *cmd, const struct engine_draw_state *state,
-                                      struct engine_draw_range range, bool indexed)
+static ALWAYS_INLINE bool snapshot_holds(const struct command_buffer *cmd)
 {
+    return LIKELY(cmd->in_pass) && !cmd->graphics.changes &&
+           cmd->graphics.next.resources == cmd->descriptors.points[VK_PIPELINE_BIND_POINT_GRAPHICS].snapshot;
+}
+
+/* NULL if the draw is to be left out. */
+static ALWAYS_INLINE const struct engine_draw_state *draw_state(struct command_buffer *cmd)
+{
+    return snapshot_holds(cmd) ? cmd->graphics.snapshot : take_snapshot(cmd);
+}
+
+static ALWAYS_INLINE void append_draw(struct command_buffer *cmd, struct engine_draw_range range, bool indexed)
+{
+    const struct engine_draw_state *state = draw_state(cmd);
     uint64_t vertices = (uint64_t)range.count * range.instance_count;
-    struct engine_draw *draw = state && vertices ? COMMAND_BUFFER_APPEND(cmd, draw) : NULL;
+
+    if (UNLIKELY(!state || !vertices))
+        return;
+
+    struct engine_draw *draw =
+        command_buffer_append(cmd, sizeof(*draw), indexed ? engine_run_draw_indexed : engine_run_draw);
 
     if (UNLIKELY(!draw))
         return;
     draw->state = state;
     draw->range = range;
-    draw->indexed = indexed;
     cmd->work += MIN(vertices, MAX_DRAW_WORK) + cmd->pass_pixels;
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdDraw(VkCommandBuffer handle, uint32_t count, uint32_t instance_count,
                                           uint32_t first, uint32_t first_instance)
 {
-    struct command_buffer *cmd = command_buffer_from_handle(handle);
-
-    append_draw(cmd, draw_state(cmd), (struct engine_draw_range){count, first, instance_count, first_instance}, false);
+    append_draw(command_buffer_from_handle(handle),
+                (struct engine_draw_range){count, first, instance_count, first_instance}, false);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawIndexed(VkCommandBuffer handle, uint32_t count, uint32_t instance_count,
                                                  uint32_t first, int32_t vertex_offset, uint32_t first_instance)
 {
-    struct command_buffer *cmd = command_buffer_from_handle(handle);
-
-    append_draw(cmd, draw_state(cmd),
+    append_draw(command_buffer_from_handle(handle),
                 (struct engine_draw_range){count, first, instance_count, first_instance, vertex_offset}, true);
+}
+
+/* Returns whether the draws were recorded. */
+static bool append_records(struct command_buffer *cmd, const void *records, const uint32_t *count, uint32_t max_count,
+                           uint32_t stride_bytes, bool indexed)
+{
+    const struct engine_draw_state *state = draw_state(cmd);
+    struct engine_draw_indirect *draw = state ? COMMAND_BUFFER_APPEND(cmd, draw_indirect) : NULL;
+
+    if (draw)
+        *draw = (struct engine_draw_indirect){draw->command, state, records, count, max_count, stride_bytes, indexed};
+    return draw != NULL;
+}
+
+/* A multi-draw is an indirect draw whose records are in the command buffer, and whose work is known. */
+static void add_multi_draw_work(struct command_buffer *cmd, uint32_t count, uint64_t vertices, uint32_t instance_count)
+{
+    cmd->work += MIN(MIN(vertices, UINT32_MAX) * instance_count, MAX_DRAW_WORK) + count * cmd->pass_pixels;
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count,
@@ -174,14 +215,18 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawMultiEXT(VkCommandBuffer handle, uint32
                                                   uint32_t first_instance, uint32_t stride_bytes)
 {
     struct command_buffer *cmd = command_buffer_from_handle(handle);
-    const struct engine_draw_state *state = draw_state(cmd);
+    VkDrawIndirectCommand *records = command_buffer_alloc(cmd, count * sizeof(*records));
+    uint64_t vertices = 0;
 
+    if (!records || !append_records(cmd, records, NULL, count, sizeof(*records), false))
+        return;
     for (uint32_t i = 0; i < count; i++) {
         const VkMultiDrawInfoEXT *draw = (const void *)((const uint8_t *)draws + (size_t)i * stride_bytes);
-        struct engine_draw_range range = {draw->vertexCount, draw->firstVertex, instance_count, first_instance, 0, i};
 
-        append_draw(cmd, state, range, false);
+        vertices += draw->vertexCount;
+        records[i] = (VkDrawIndirectCommand){draw->vertexCount, instance_count, draw->firstVertex, first_instance};
     }
+    add_multi_draw_work(cmd, count, vertices, instance_count);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t count,
@@ -190,16 +235,20 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawMultiIndexedEXT(VkCommandBuffer handle,
                                                          uint32_t stride_bytes, const int32_t *common_vertex_offset)
 {
     struct command_buffer *cmd = command_buffer_from_handle(handle);
-    const struct engine_draw_state *state = draw_state(cmd);
+    VkDrawIndexedIndirectCommand *records = command_buffer_alloc(cmd, count * sizeof(*records));
+    uint64_t vertices = 0;
 
+    if (!records || !append_records(cmd, records, NULL, count, sizeof(*records), true))
+        return;
     for (uint32_t i = 0; i < count; i++) {
         const VkMultiDrawIndexedInfoEXT *draw = (const void *)((const uint8_t *)draws + (size_t)i * stride_bytes);
         int32_t offset = common_vertex_offset ? *common_vertex_offset : draw->vertexOffset;
-        struct engine_draw_range range = {draw->indexCount, draw->firstIndex, instance_count,
-                                          first_instance,   offset,           i};
 
-        append_draw(cmd, state, range, true);
+        vertices += draw->indexCount;
+        records[i] =
+            (VkDrawIndexedIndirectCommand){draw->indexCount, instance_count, draw->firstIndex, offset, first_instance};
     }
+    add_multi_draw_work(cmd, count, vertices, instance_count);
 }
 
 /* NULL if the buffer is too short. */
@@ -221,19 +270,8 @@ static void append_indirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSiz
         return;
     if ((uint64_t)(max_count - 1) * stride_bytes > records.size_bytes - record_bytes)
         max_count = (uint32_t)((records.size_bytes - record_bytes) / stride_bytes) + 1;
-
-    const struct engine_draw_state *state = draw_state(cmd);
-    struct engine_draw_indirect *draw = state ? COMMAND_BUFFER_APPEND(cmd, draw_indirect) : NULL;
-
-    if (!draw)
-        return;
-    draw->state = state;
-    draw->records = records.bytes;
-    draw->count = count;
-    draw->max_count = max_count;
-    draw->stride_bytes = stride_bytes;
-    draw->indexed = indexed;
-    cmd->traits |= COMMAND_BUFFER_UNBOUNDED;
+    if (append_records(cmd, records.bytes, count, max_count, stride_bytes, indexed))
+        cmd->traits |= COMMAND_BUFFER_UNBOUNDED;
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset_bytes,

@@ -3,20 +3,21 @@
 #include "image_view.h"
 #include "render_pass.h"
 
-/* The pass has no attachments yet. NULL when memory runs out. */
-static struct engine_begin_pass *begin_pass(struct command_buffer *cmd, VkRect2D area, uint32_t layers,
-                                            uint32_t view_mask)
+/* The pass has no attachments yet, and room for `room` of them. NULL when memory runs out. */
+static ALWAYS_INLINE struct engine_begin_pass *begin_pass(struct command_buffer *cmd, VkRect2D area, uint32_t layers,
+                                                          uint32_t view_mask, uint32_t room)
 {
     command_buffer_end_pass(cmd);
 
-    struct engine_begin_pass *pass = COMMAND_BUFFER_APPEND(cmd, begin_pass);
+    struct engine_begin_pass *pass =
+        command_buffer_append(cmd, sizeof(*pass) + room * sizeof(*pass->attachments), engine_run_begin_pass);
 
     if (!pass)
         return NULL;
     pass->area = area;
     pass->layers = view_mask ? 1 : layers;
     pass->view_mask = view_mask;
-    memset(pass->attachments, 0, sizeof(pass->attachments));
+    pass->attachment_count = 0;
     cmd->in_pass = true;
     cmd->view_mask = view_mask;
     cmd->pass_pixels = (uint64_t)area.extent.width * area.extent.height *
@@ -34,9 +35,9 @@ void command_buffer_end_pass(struct command_buffer *cmd)
     }
 }
 
-static struct format_surface surface_in_slot(VkImageView handle, uint32_t slot)
+static const struct format_surface *surface_in_slot(VkImageView handle, uint32_t slot)
 {
-    return handle ? image_view_surface(image_view_from_handle(handle), slot_aspect(slot)) : (struct format_surface){0};
+    return handle ? image_view_surface(image_view_from_handle(handle), slot_aspect(slot)) : NULL;
 }
 
 static VkClearColorValue clear_value_in_slot(const VkClearValue *value, uint32_t slot)
@@ -48,19 +49,25 @@ static VkClearColorValue clear_value_in_slot(const VkClearValue *value, uint32_t
     return value->color;
 }
 
-static void set_clear(struct engine_begin_pass *pass, uint32_t slot, const VkClearValue *value)
+/* `clear` may be NULL, and so may `resolve`. A view with nothing for the slot is left out. */
+static ALWAYS_INLINE void add_attachment(struct engine_begin_pass *pass, uint32_t slot, VkImageView view,
+                                         const VkClearValue *clear, VkImageView resolve,
+                                         VkResolveModeFlagBits resolve_mode)
 {
-    pass->attachments[slot].clear = pass->attachments[slot].surface.format != NULL;
-    pass->attachments[slot].clear_value = clear_value_in_slot(value, slot);
-}
+    const struct format_surface *surface = surface_in_slot(view, slot);
 
-static void set_resolve(struct engine_begin_pass *pass, uint32_t slot, VkImageView view, VkResolveModeFlagBits mode)
-{
-    struct engine_attachment *attachment = &pass->attachments[slot];
+    if (!surface)
+        return;
 
-    attachment->resolve = surface_in_slot(view, slot);
-    if (attachment->surface.format && attachment->resolve.format)
-        attachment->resolve_mode = mode;
+    struct engine_attachment *attachment = &pass->attachments[pass->attachment_count++];
+
+    attachment->surface = surface;
+    attachment->resolve = surface_in_slot(resolve, slot);
+    attachment->resolve_mode = resolve_mode;
+    attachment->slot = (uint8_t)slot;
+    attachment->clear = clear != NULL;
+    if (clear)
+        attachment->clear_value = clear_value_in_slot(clear, slot);
 }
 
 /* A group of one device has at most one area, which replaces the usual one. */
@@ -73,30 +80,32 @@ static VkRect2D render_area(const void *chain, VkRect2D usual)
 
 /* ---- Dynamic rendering. */
 
-static void set_rendering_attachment(struct engine_begin_pass *pass, uint32_t slot,
-                                     const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
+static ALWAYS_INLINE void add_rendering_attachment(struct engine_begin_pass *pass, uint32_t slot,
+                                                   const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
 {
-    if (!info || !info->imageView)
-        return;
-    pass->attachments[slot].surface = surface_in_slot(info->imageView, slot);
-    if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT))
-        set_clear(pass, slot, &info->clearValue);
-    if (info->resolveMode != VK_RESOLVE_MODE_NONE && !(flags & VK_RENDERING_SUSPENDING_BIT))
-        set_resolve(pass, slot, info->resolveImageView, info->resolveMode);
+    bool clears = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT);
+    bool resolves = info->resolveMode != VK_RESOLVE_MODE_NONE && !(flags & VK_RENDERING_SUSPENDING_BIT);
+
+    add_attachment(pass, slot, info->imageView, clears ? &info->clearValue : NULL,
+                   resolves ? info->resolveImageView : VK_NULL_HANDLE, info->resolveMode);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
+    const VkRenderingAttachmentInfo *depth = info->pDepthAttachment, *stencil = info->pStencilAttachment;
+    uint32_t colour_count = MIN(info->colorAttachmentCount, KERNEL_MAX_COLOURS);
     struct engine_begin_pass *pass =
         begin_pass(command_buffer_from_handle(handle), render_area(info->pNext, info->renderArea), info->layerCount,
-                   info->viewMask);
+                   info->viewMask, colour_count + (depth != NULL) + (stencil != NULL));
 
     if (!pass)
         return;
-    for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, KERNEL_MAX_COLOURS); i++)
-        set_rendering_attachment(pass, i, &info->pColorAttachments[i], info->flags);
-    set_rendering_attachment(pass, ENGINE_DEPTH, info->pDepthAttachment, info->flags);
-    set_rendering_attachment(pass, ENGINE_STENCIL, info->pStencilAttachment, info->flags);
+    for (uint32_t i = 0; i < colour_count; i++)
+        add_rendering_attachment(pass, i, &info->pColorAttachments[i], info->flags);
+    if (depth)
+        add_rendering_attachment(pass, ENGINE_DEPTH, depth, info->flags);
+    if (stencil)
+        add_rendering_attachment(pass, ENGINE_STENCIL, stencil, info->flags);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdEndRendering(VkCommandBuffer handle)
@@ -106,55 +115,60 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdEndRendering(VkCommandBuffer handle)
 
 /* ---- Render pass objects. */
 
-/* What vkCmdBeginRenderPass said, for the subpasses to come. */
-struct render_pass_instance {
-    const struct render_pass *pass;
-    uint32_t next_subpass;
-    VkRect2D area;
-    uint32_t layers;
-    struct instance_attachment {
-        VkImageView view;
-        VkClearValue clear_value;
-    } attachments[];
-};
-
-static void record_early_clear(struct command_buffer *cmd, const struct render_pass_instance *instance,
-                               const struct early_clear *clear)
+static VkImageView view_of(const struct render_pass_instance *instance, uint32_t attachment)
 {
-    const struct instance_attachment *attachment = &instance->attachments[clear->attachment];
-    struct engine_begin_pass *pass = begin_pass(cmd, instance->area, instance->layers, clear->view_mask);
+    return attachment < instance->view_count ? instance->views[attachment] : VK_NULL_HANDLE;
+}
 
-    if (!pass)
-        return;
-    pass->attachments[clear->slot].surface = surface_in_slot(attachment->view, clear->slot);
-    set_clear(pass, clear->slot, &attachment->clear_value);
+static const VkClearValue *clear_value_of(const struct render_pass_instance *instance, uint32_t attachment)
+{
+    static const VkClearValue zero;
+
+    return attachment < instance->clear_value_count ? &instance->clear_values[attachment] : &zero;
+}
+
+static void record_early_clear(struct command_buffer *cmd, const struct early_clear *clear)
+{
+    const struct render_pass_instance *instance = &cmd->render_pass;
+    struct engine_begin_pass *pass = begin_pass(cmd, instance->area, instance->layers, clear->view_mask, 1);
+
+    if (pass)
+        add_attachment(pass, clear->slot, view_of(instance, clear->attachment),
+                       clear_value_of(instance, clear->attachment), VK_NULL_HANDLE, VK_RESOLVE_MODE_NONE);
 }
 
 static void begin_next_subpass(struct command_buffer *cmd)
 {
-    struct render_pass_instance *instance = cmd->render_pass;
+    struct render_pass_instance *instance = &cmd->render_pass;
 
-    if (!instance || instance->next_subpass == instance->pass->subpass_count)
+    if (!instance->subpasses_left)
         return;
 
-    const struct subpass *subpass = &instance->pass->subpasses[instance->next_subpass++];
+    const struct subpass *subpass = instance->next_subpass++;
 
+    instance->subpasses_left--;
     for (const struct early_clear *clear = subpass->early_clears; clear; clear = clear->next)
-        record_early_clear(cmd, instance, clear);
+        record_early_clear(cmd, clear);
 
-    struct engine_begin_pass *pass = begin_pass(cmd, instance->area, instance->layers, subpass->view_mask);
+    struct engine_begin_pass *pass =
+        begin_pass(cmd, instance->area, instance->layers, subpass->view_mask, subpass->slot_count);
 
-    for (uint32_t i = 0; pass && i < ENGINE_ATTACHMENTS; i++) {
+    for (uint32_t i = 0; pass && i < subpass->slot_count; i++) {
         const struct subpass_slot *slot = &subpass->slots[i];
 
-        if (slot->attachment == VK_ATTACHMENT_UNUSED)
-            continue;
-        pass->attachments[i].surface = surface_in_slot(instance->attachments[slot->attachment].view, i);
-        if (slot->clear)
-            set_clear(pass, i, &instance->attachments[slot->attachment].clear_value);
-        if (slot->resolve != VK_ATTACHMENT_UNUSED)
-            set_resolve(pass, i, instance->attachments[slot->resolve].view, slot->resolve_mode);
+        add_attachment(pass, slot->slot, view_of(instance, slot->attachment),
+                       slot->clear ? clear_value_of(instance, slot->attachment) : NULL,
+                       view_of(instance, slot->resolve), slot->resolve_mode);
     }
+}
+
+/* Later subpasses cannot read the application's arrays. False when memory runs out. */
+static bool keep_arrays(struct command_buffer *cmd, struct render_pass_instance *instance)
+{
+    instance->views = arena_copy(&cmd->arena, instance->views, instance->view_count * sizeof(VkImageView));
+    instance->clear_values =
+        arena_copy(&cmd->arena, instance->clear_values, instance->clear_value_count * sizeof(VkClearValue));
+    return instance->views && instance->clear_values;
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
@@ -165,19 +179,20 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginRenderPass2(VkCommandBuffer handle, co
     const struct framebuffer *framebuffer = framebuffer_from_handle(info->framebuffer);
     const VkRenderPassAttachmentBeginInfo *imageless =
         framebuffer->attachment_count ? NULL : CHAIN_FIND(info->pNext, RENDER_PASS_ATTACHMENT_BEGIN_INFO);
-    const VkImageView *views = imageless ? imageless->pAttachments : framebuffer->attachments;
-    uint32_t view_count = imageless ? imageless->attachmentCount : framebuffer->attachment_count;
-    struct render_pass_instance *instance =
-        command_buffer_alloc(cmd, sizeof(*instance) + pass->attachment_count * sizeof(*instance->attachments));
 
-    cmd->render_pass = instance;
-    if (!instance)
-        return;
-    *instance = (struct render_pass_instance){pass, 0, render_area(info->pNext, info->renderArea), framebuffer->layers};
-    for (uint32_t i = 0; i < pass->attachment_count; i++) {
-        instance->attachments[i] = (struct instance_attachment){.view = i < view_count ? views[i] : VK_NULL_HANDLE};
-        if (pass->clears && i < info->clearValueCount)
-            instance->attachments[i].clear_value = info->pClearValues[i];
+    cmd->render_pass = (struct render_pass_instance){
+        .next_subpass = pass->subpasses,
+        .subpasses_left = pass->subpass_count,
+        .area = render_area(info->pNext, info->renderArea),
+        .layers = framebuffer->layers,
+        .views = imageless ? imageless->pAttachments : framebuffer->attachments,
+        .view_count = imageless ? imageless->attachmentCount : framebuffer->attachment_count,
+        .clear_values = info->pClearValues,
+        .clear_value_count = pass->clears ? MIN(info->clearValueCount, pass->attachment_count) : 0,
+    };
+    if (pass->subpass_count > 1 && !keep_arrays(cmd, &cmd->render_pass)) {
+        command_buffer_out_of_memory(cmd);
+        cmd->render_pass.subpasses_left = 0;
     }
     begin_next_subpass(cmd);
 }
@@ -193,7 +208,7 @@ VKAPI_ATTR void VKAPI_CALL scoria_CmdEndRenderPass2(VkCommandBuffer handle, cons
     struct command_buffer *cmd = command_buffer_from_handle(handle);
 
     command_buffer_end_pass(cmd);
-    cmd->render_pass = NULL;
+    cmd->render_pass.subpasses_left = 0;
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,

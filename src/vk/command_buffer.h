@@ -5,6 +5,8 @@
 #include "device.h"
 #include "graphics_state.h"
 
+#define COMMAND_BUFFER_PREFETCH_BYTES 2048
+
 /* What the queue needs to know to choose the thread that runs a command buffer. */
 enum command_buffer_trait {
     COMMAND_BUFFER_MAY_BLOCK = 1 << 0, /* it waits for something that the host may do only after submitting */
@@ -29,6 +31,17 @@ struct graphics_bindings {
     struct graphics_state dynamic;
 };
 
+/* What vkCmdBeginRenderPass said, for the subpasses to come. */
+struct render_pass_instance {
+    const struct subpass *next_subpass;
+    uint32_t subpasses_left; /* 0 in dynamic rendering */
+    uint32_t layers;
+    VkRect2D area;
+    const VkImageView *views;
+    const VkClearValue *clear_values;
+    uint32_t view_count, clear_value_count;
+};
+
 struct command_buffer {
     struct dispatchable_object base;
     struct device *device;
@@ -50,7 +63,7 @@ struct command_buffer {
     bool continues_pass; /* it is a secondary, all within a pass of its primary */
     bool has_refused;
     uint64_t pass_pixels;
-    struct render_pass_instance *render_pass; /* NULL in dynamic rendering */
+    struct render_pass_instance render_pass;
     const struct pipeline *compute_pipeline;
     struct graphics_bindings graphics;
 };
@@ -73,6 +86,8 @@ static inline void *command_buffer_alloc(struct command_buffer *cmd, size_t size
 
     if (UNLIKELY(!memory))
         command_buffer_out_of_memory(cmd);
+    /* A long recording is bound by memory that has left the caches since the last one. */
+    __builtin_prefetch((const void *)((uintptr_t)memory + COMMAND_BUFFER_PREFETCH_BYTES), 1);
     return memory;
 }
 

@@ -26,59 +26,69 @@ static uint8_t *bytes_at(VkDeviceAddress address)
     return (uint8_t *)(uintptr_t)address;
 }
 
-/* A range of addresses stands in for a buffer, and for a view of it. */
-static void write_from_address(uint8_t *out, struct descriptor_run run, VkDescriptorType type,
-                               const VkDescriptorAddressInfoEXT *given)
+static struct kernel_buffer describe_addresses(const VkDescriptorAddressInfoEXT *given)
 {
-    if (!given || !given->address)
-        return;
-
-    struct buffer buffer = {.bytes = bytes_at(given->address), .size_bytes = given->range};
-
-    if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) {
-        VkDescriptorBufferInfo info = {buffer_to_handle(&buffer), 0, VK_WHOLE_SIZE};
-
-        descriptor_write_run(out, run, type, (const uint8_t *)&info, 0);
-    } else if (format_of(given->format)) {
-        uint32_t size_bytes = (uint32_t)buffer_shader_range(&buffer, 0, VK_WHOLE_SIZE).size_bytes;
-        struct buffer_view view = {
-            .descriptor = kernel_describe_texel_buffer(format_of(given->format), buffer.bytes, size_bytes)};
-        VkBufferView handle = buffer_view_to_handle(&view);
-
-        descriptor_write_run(out, run, type, (const uint8_t *)&handle, 0);
-    }
+    if (UNLIKELY(!given || !given->address))
+        return (struct kernel_buffer){0};
+    return (struct kernel_buffer){bytes_at(given->address), (uint32_t)MIN(given->range, BUFFER_MAX_SHADER_RANGE_BYTES)};
 }
 
-VKAPI_ATTR void VKAPI_CALL scoria_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *info,
-                                                   size_t size_bytes, void *out)
+static __attribute__((noinline)) void describe_texels(struct kernel_image *out, const VkDescriptorAddressInfoEXT *given)
 {
-    struct kernel_combined descriptor = {0};
-    struct descriptor_run run = {.stride_bytes = sizeof(descriptor), .count = 1};
-    VkDescriptorImageInfo sampler = {0};
+    struct kernel_buffer range = describe_addresses(given);
 
-    /* The members of `data` that share a case have one type. */
+    *out = kernel_describe_texel_buffer(range.base ? format_of(given->format) : NULL, range.base, range.size_bytes);
+}
+
+/* `out` has room for a descriptor of the type. The members of `data` that share a case have one type. */
+static ALWAYS_INLINE void describe(void *out, const VkDescriptorGetInfoEXT *info)
+{
+    const VkDescriptorImageInfo *image = info->data.pSampledImage;
+
     switch (info->type) {
     case VK_DESCRIPTOR_TYPE_SAMPLER:
-        sampler.sampler = *info->data.pSampler;
-        descriptor_write_run((uint8_t *)&descriptor, run, info->type, (const uint8_t *)&sampler, 0);
+        descriptor_write_combined(out, VK_NULL_HANDLE, *info->data.pSampler);
         break;
     case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+        descriptor_write_combined(out, image ? image->imageView : VK_NULL_HANDLE,
+                                  image ? image->sampler : VK_NULL_HANDLE);
+        break;
     case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
     case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
     case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
-        if (info->data.pSampledImage)
-            descriptor_write_run((uint8_t *)&descriptor, run, info->type, (const uint8_t *)info->data.pSampledImage, 0);
+        descriptor_write_image(out, image ? image->imageView : VK_NULL_HANDLE);
         break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+        describe_texels(out, info->data.pUniformTexelBuffer);
+        break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
-        write_from_address((uint8_t *)&descriptor, run, info->type, info->data.pUniformBuffer);
+        *(struct kernel_buffer *)out = describe_addresses(info->data.pUniformBuffer);
         break;
     default:
         break;
     }
+}
+
+static __attribute__((noinline)) void describe_through_copy(void *out, size_t size_bytes,
+                                                            const VkDescriptorGetInfoEXT *info)
+{
+    struct kernel_combined descriptor = {0};
+
+    describe(&descriptor, info);
     memcpy(out, &descriptor, MIN(size_bytes, sizeof(descriptor)));
+}
+
+/* The application's memory need not be aligned, and it may give a wrong size. */
+VKAPI_ATTR void VKAPI_CALL scoria_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *info,
+                                                   size_t size_bytes, void *out)
+{
+    if (LIKELY((uintptr_t)out % _Alignof(struct kernel_combined) == 0 &&
+               size_bytes == descriptor_size_bytes(info->type)))
+        describe(out, info);
+    else
+        describe_through_copy(out, size_bytes, info);
 }
 
 VKAPI_ATTR void VKAPI_CALL scoria_CmdBindDescriptorBuffersEXT(VkCommandBuffer handle, uint32_t count,

@@ -6,29 +6,6 @@
 #include "sampler.h"
 #include "scoria/base/map.h"
 
-/* A sampler alone is stored as a combined descriptor with a null image. So a mutable descriptor has its sampler in one
- * place whatever its types, and no sampler is ever taken for an address. */
-uint32_t descriptor_size_bytes(VkDescriptorType type)
-{
-    static const uint8_t sizes[POOL_KIND_COUNT] = {
-        [VK_DESCRIPTOR_TYPE_SAMPLER] = sizeof(struct kernel_combined),
-        [VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER] = sizeof(struct kernel_combined),
-        [VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE] = sizeof(struct kernel_image),
-        [VK_DESCRIPTOR_TYPE_STORAGE_IMAGE] = sizeof(struct kernel_image),
-        [VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER] = sizeof(struct kernel_image),
-        [VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER] = sizeof(struct kernel_image),
-        [VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER] = sizeof(struct kernel_buffer),
-        [VK_DESCRIPTOR_TYPE_STORAGE_BUFFER] = sizeof(struct kernel_buffer),
-        [VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC] = sizeof(struct kernel_buffer),
-        [VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC] = sizeof(struct kernel_buffer),
-        [VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT] = sizeof(struct kernel_image),
-        [POOL_INLINE_BYTES] = 1,
-        [POOL_MUTABLE] = sizeof(struct kernel_combined),
-    };
-
-    return sizes[pool_kind_of(type)];
-}
-
 static bool is_dynamic(VkDescriptorType type)
 {
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
@@ -214,6 +191,16 @@ static void keep_samplers(struct descriptor_layout *layout, const VkDescriptorSe
     }
 }
 
+static uint32_t count_plain_bindings(const struct descriptor_layout *layout)
+{
+    uint32_t count = 0;
+
+    while (count < layout->binding_count && layout->bindings[count].binding == count && layout->bindings[count].count &&
+           !layout->immutable_samplers[count])
+        count++;
+    return count;
+}
+
 /* The device's allocator serves it, since the handle's may be gone before the last reference is. */
 static struct descriptor_layout *create_layout(struct device *device, const VkDescriptorSetLayoutCreateInfo *info,
                                                uint64_t sampler_count)
@@ -235,6 +222,8 @@ static struct descriptor_layout *create_layout(struct device *device, const VkDe
     describe_bindings(layout, info);
     place_bindings(layout);
     keep_samplers(layout, info, (struct kernel_sampler *)(memory + samplers_at));
+    layout->plain_binding_count = count_plain_bindings(layout);
+    layout->fixed_binding_count = MIN(layout->plain_binding_count, layout->binding_count - layout->last_is_variable);
     return layout;
 }
 

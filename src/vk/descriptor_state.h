@@ -7,8 +7,9 @@
 #include "descriptor_limits.h"
 
 struct descriptor_bind_point {
-    struct kernel_resources resources;
-    const struct kernel_resources *snapshot; /* a copy of `resources` in the arena; NULL after a change */
+    const struct kernel_resources *snapshot; /* in the arena; NULL after a change */
+    uint32_t snapshot_set_count;
+    struct kernel_set sets[KERNEL_MAX_SETS];
     /* The pushed set, in the arena. It is updated in place until a snapshot points at it. */
     uint8_t *pushed;
     uint64_t pushed_layout_hash;
@@ -22,16 +23,41 @@ struct descriptor_state {
     const uint8_t *buffers[DESCRIPTOR_MAX_BUFFER_BINDINGS];
 };
 
-const struct kernel_resources *descriptor_state_take_snapshot(struct descriptor_state *state, struct arena *arena,
-                                                              VkPipelineBindPoint bind_point);
-
-/* What a draw or dispatch sees; the same pointer until something changes. NULL when memory runs out. */
-static inline const struct kernel_resources *
-descriptor_state_snapshot(struct descriptor_state *state, struct arena *arena, VkPipelineBindPoint bind_point)
+/* Member by member, so that no load spans two recent stores. */
+static ALWAYS_INLINE void descriptor_state_copy_set(struct kernel_set *out, struct kernel_set set)
 {
-    const struct kernel_resources *snapshot = state->points[bind_point].snapshot;
+    out->descriptors = set.descriptors;
+    out->size_bytes = set.size_bytes;
+    out->dynamic_offsets = set.dynamic_offsets;
+    out->dynamic_offset_count = set.dynamic_offset_count;
+}
 
-    return snapshot ? snapshot : descriptor_state_take_snapshot(state, arena, bind_point);
+/* What a draw or dispatch sees of the first `set_count` sets, which is not 0. It is the same pointer until something
+ * changes, and NULL when memory runs out. */
+static ALWAYS_INLINE const struct kernel_resources *descriptor_state_snapshot(struct descriptor_state *state,
+                                                                              struct arena *arena,
+                                                                              VkPipelineBindPoint bind_point,
+                                                                              uint32_t set_count)
+{
+    struct descriptor_bind_point *point = &state->points[bind_point];
+
+    if (point->snapshot && point->snapshot_set_count >= set_count)
+        return point->snapshot;
+    if (!state->push_constants_snapshot)
+        state->push_constants_snapshot = arena_copy(arena, state->push_constants, sizeof(state->push_constants));
+
+    size_t size_bytes = offsetof(struct kernel_resources, sets) + set_count * sizeof(struct kernel_set);
+    struct kernel_resources *snapshot = LIKELY(state->push_constants_snapshot) ? arena_alloc(arena, size_bytes) : NULL;
+
+    if (UNLIKELY(!snapshot))
+        return NULL;
+    snapshot->push_constants = state->push_constants_snapshot;
+    for (uint32_t i = 0; i < set_count; i++)
+        descriptor_state_copy_set(&snapshot->sets[i], point->sets[i]);
+    point->pushed_is_shared = true;
+    point->snapshot = snapshot;
+    point->snapshot_set_count = set_count;
+    return snapshot;
 }
 
 /* Does nothing for a bind point or a set that the device lacks. */
@@ -39,7 +65,7 @@ static inline void descriptor_state_bind(struct descriptor_state *state, VkPipel
                                          struct kernel_set bound)
 {
     if (LIKELY(bind_point < ARRAY_LENGTH(state->points) && set < KERNEL_MAX_SETS)) {
-        state->points[bind_point].resources.sets[set] = bound;
+        descriptor_state_copy_set(&state->points[bind_point].sets[set], bound);
         state->points[bind_point].snapshot = NULL;
     }
 }

@@ -54,42 +54,74 @@ __attribute__((noinline)) void descriptor_write(uint8_t *descriptors, uint32_t s
     }
 }
 
-static ALWAYS_INLINE bool write_one_as(uint8_t *descriptors, struct descriptor_run run,
+/* Most updates stay within one plain binding, and need no cursor. Returns false for any other. */
+static ALWAYS_INLINE bool find_plain_run(const struct descriptor_set *set, uint32_t number, uint32_t element,
+                                         uint32_t count, struct descriptor_run *run)
+{
+    if (UNLIKELY(number >= set->layout->plain_binding_count))
+        return false;
+
+    const struct kernel_binding *binding = &set->layout->bindings[number];
+
+    *run =
+        (struct descriptor_run){binding->offset_bytes + element * binding->stride_bytes, binding->stride_bytes, count};
+    return LIKELY((uint64_t)element + count <= binding->count) &&
+           LIKELY(descriptor_run_end_bytes(*run) <= set->size_bytes);
+}
+
+static ALWAYS_INLINE void write_run_as(struct descriptor_set *set, struct descriptor_run run,
                                        const VkWriteDescriptorSet *write, VkDescriptorType type)
 {
-    descriptor_write_run(descriptors, run, type, source_of(write, type).first, 0);
+    struct source source = source_of(write, type);
+
+    descriptor_write_run(set->descriptors, run, type, source.first, source.stride_bytes);
+}
+
+/* With the type a constant, one test finds both the source and the writer. Returns false for a rare type. */
+static ALWAYS_INLINE bool write_common_type(struct descriptor_set *set, struct descriptor_run run,
+                                            const VkWriteDescriptorSet *write)
+{
+    VkDescriptorType type = write->descriptorType;
+
+    if (LIKELY(type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER))
+        write_run_as(set, run, write, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+    else if (type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER)
+        write_run_as(set, run, write, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
+    else if (type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
+        write_run_as(set, run, write, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
+    else if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER)
+        write_run_as(set, run, write, VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER);
+    else
+        return false;
     return true;
 }
 
-/* Most writes are of one descriptor of a common type, in a layout with no gaps in its numbers. With the count and the
- * type known, the writer needs no loop and no second switch. Returns false for any other write. */
-static ALWAYS_INLINE bool write_one(struct descriptor_set *set, const VkWriteDescriptorSet *write)
+static __attribute__((noinline)) void write_elements(struct descriptor_set *set, const VkWriteDescriptorSet *write)
 {
-    const struct descriptor_layout *layout = set->layout;
-    uint32_t index = write->dstBinding, element = write->dstArrayElement;
+    struct descriptor_run run;
 
-    if (write->descriptorCount != 1 || index >= layout->binding_count)
+    if (!find_plain_run(set, write->dstBinding, write->dstArrayElement, write->descriptorCount, &run) ||
+        !write_common_type(set, run, write))
+        descriptor_write(set->descriptors, set->size_bytes, set->layout, write);
+}
+
+/* The usual write is to a binding that is no array, and needs no loop and no product. */
+static ALWAYS_INLINE bool write_first_element(struct descriptor_set *set, const VkWriteDescriptorSet *write)
+{
+    if (write->descriptorCount != 1 || write->dstArrayElement || write->dstBinding >= set->layout->fixed_binding_count)
         return false;
 
-    const struct kernel_binding *binding = &layout->bindings[index];
-    struct descriptor_run run = {binding->offset_bytes + element * binding->stride_bytes, binding->stride_bytes, 1};
+    const struct kernel_binding *binding = &set->layout->bindings[write->dstBinding];
 
-    if (binding->binding != index || element >= binding->count || run.offset_bytes >= set->size_bytes)
-        return false;
+    return write_common_type(set, (struct descriptor_run){binding->offset_bytes, binding->stride_bytes, 1}, write);
+}
 
-    switch (write->descriptorType) {
-    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
-    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
-        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
-    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
-        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
-    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-        run.keeps_sampler = layout->immutable_samplers[index];
-        return write_one_as(set->descriptors, run, write, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
-    default:
-        return false;
-    }
+static ALWAYS_INLINE void apply_write(const VkWriteDescriptorSet *write)
+{
+    struct descriptor_set *set = descriptor_set_from_handle(write->dstSet);
+
+    if (UNLIKELY(!write_first_element(set, write)))
+        write_elements(set, write);
 }
 
 /* Where one side is mutable the strides may differ, and the smaller holds all of the descriptor that is copied. */
@@ -107,7 +139,7 @@ static void copy_run(uint8_t *out, struct descriptor_run to, const uint8_t *in, 
         memmove(out, in, size_bytes);
 }
 
-static __attribute__((noinline)) void copy_descriptors(const VkCopyDescriptorSet *copy)
+static __attribute__((noinline)) void copy_with_cursors(const VkCopyDescriptorSet *copy)
 {
     const struct descriptor_set *source = descriptor_set_from_handle(copy->srcSet);
     struct descriptor_set *target = descriptor_set_from_handle(copy->dstSet);
@@ -128,16 +160,52 @@ static __attribute__((noinline)) void copy_descriptors(const VkCopyDescriptorSet
     }
 }
 
+/* A call to memmove takes longer than one descriptor does. */
+static ALWAYS_INLINE void copy_bytes(uint8_t *out, const uint8_t *in, uint32_t size_bytes)
+{
+    typedef uint8_t block __attribute__((vector_size(DESCRIPTOR_ALIGNMENT_BYTES), aligned(1)));
+
+    if (size_bytes > sizeof(struct kernel_combined) || size_bytes % sizeof(block)) {
+        memmove(out, in, size_bytes);
+        return;
+    }
+    for (size_t i = 0; i < size_bytes; i += sizeof(block))
+        *(block *)(out + i) = *(const block *)(in + i);
+}
+
+static __attribute__((noinline)) void apply_copy(const VkCopyDescriptorSet *copy)
+{
+    const struct descriptor_set *source = descriptor_set_from_handle(copy->srcSet);
+    struct descriptor_set *target = descriptor_set_from_handle(copy->dstSet);
+    struct descriptor_run from, to;
+
+    if (!find_plain_run(source, copy->srcBinding, copy->srcArrayElement, copy->descriptorCount, &from) ||
+        !find_plain_run(target, copy->dstBinding, copy->dstArrayElement, copy->descriptorCount, &to) ||
+        UNLIKELY(from.stride_bytes != to.stride_bytes))
+        copy_with_cursors(copy);
+    else
+        copy_bytes(target->descriptors + to.offset_bytes, source->descriptors + from.offset_bytes,
+                   to.count * to.stride_bytes);
+}
+
+static __attribute__((noinline)) void apply_all(uint32_t write_count, const VkWriteDescriptorSet *writes,
+                                                uint32_t copy_count, const VkCopyDescriptorSet *copies)
+{
+    for (; write_count; write_count--)
+        apply_write(writes++);
+    for (; copy_count; copy_count--)
+        apply_copy(copies++);
+}
+
+/* Saving registers for the loops would take as long as a lone update does. */
 VKAPI_ATTR void VKAPI_CALL scoria_UpdateDescriptorSets(VkDevice device, uint32_t write_count,
                                                        const VkWriteDescriptorSet *writes, uint32_t copy_count,
                                                        const VkCopyDescriptorSet *copies)
 {
-    for (const VkWriteDescriptorSet *write = writes; write_count; write_count--, write++) {
-        struct descriptor_set *set = descriptor_set_from_handle(write->dstSet);
-
-        if (UNLIKELY(!write_one(set, write)))
-            descriptor_write(set->descriptors, set->size_bytes, set->layout, write);
-    }
-    for (uint32_t i = 0; i < copy_count; i++)
-        copy_descriptors(&copies[i]);
+    if (LIKELY(write_count == 1 && !copy_count))
+        apply_write(writes);
+    else if (!write_count && copy_count == 1)
+        apply_copy(copies);
+    else if (write_count || copy_count)
+        apply_all(write_count, writes, copy_count, copies);
 }

@@ -16,6 +16,11 @@ struct descriptor_run {
     bool keeps_sampler; /* it is immutable */
 };
 
+static inline uint32_t descriptor_run_end_bytes(struct descriptor_run run)
+{
+    return run.offset_bytes + run.count * run.stride_bytes;
+}
+
 /* A place in a layout. `element` may lie past the binding's end, which means a later binding. */
 struct descriptor_cursor {
     const struct descriptor_layout *layout;
@@ -51,7 +56,7 @@ static ALWAYS_INLINE struct descriptor_run descriptor_cursor_run(struct descript
 /* Cuts a run to a set of that size, which lacks the end of its layout if its variable binding is not full. */
 static ALWAYS_INLINE struct descriptor_run descriptor_run_within(struct descriptor_run run, uint32_t size_bytes)
 {
-    if (UNLIKELY(run.offset_bytes + run.count * run.stride_bytes > size_bytes))
+    if (UNLIKELY(descriptor_run_end_bytes(run) > size_bytes))
         run.count = run.offset_bytes < size_bytes ? (size_bytes - run.offset_bytes) / run.stride_bytes : 0;
     return run;
 }
@@ -66,24 +71,31 @@ static ALWAYS_INLINE void descriptor_write_buffer(struct kernel_buffer *out, con
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
     struct buffer_range range = buffer_shader_range(buffer, info->offset, info->range);
-    uint64_t beyond_bytes = dynamic && range.bytes ? buffer->size_bytes - info->offset - range.size_bytes : 0;
+    uint64_t beyond_bytes = dynamic && range.bytes ? buffer->bound.size_bytes - info->offset - range.size_bytes : 0;
 
     *out = (struct kernel_buffer){range.bytes, (uint32_t)range.size_bytes, (uint32_t)MIN(beyond_bytes, UINT32_MAX)};
 }
 
 static ALWAYS_INLINE void descriptor_write_image(struct kernel_image *out, VkImageView view)
 {
-    *out = view ? image_view_from_handle(view)->descriptor : (struct kernel_image){0};
+    *out = LIKELY(view) ? image_view_from_handle(view)->descriptor : (struct kernel_image){0};
 }
 
 static ALWAYS_INLINE void descriptor_write_texels(struct kernel_image *out, VkBufferView view)
 {
-    *out = view ? buffer_view_from_handle(view)->descriptor : (struct kernel_image){0};
+    *out = LIKELY(view) ? buffer_view_from_handle(view)->descriptor : (struct kernel_image){0};
 }
 
 static ALWAYS_INLINE void descriptor_write_sampler(struct kernel_sampler *out, VkSampler sampler)
 {
-    *out = sampler ? sampler_from_handle(sampler)->descriptor : (struct kernel_sampler){0};
+    *out = LIKELY(sampler) ? sampler_from_handle(sampler)->descriptor : (struct kernel_sampler){0};
+}
+
+/* A null view makes a plain sampler. */
+static ALWAYS_INLINE void descriptor_write_combined(struct kernel_combined *out, VkImageView view, VkSampler sampler)
+{
+    descriptor_write_image(&out->image, view);
+    descriptor_write_sampler(&out->sampler, sampler);
 }
 
 /* Fills a run from the API's structures for that type, or from plain bytes for an inline uniform block. Elements too
@@ -93,52 +105,39 @@ static ALWAYS_INLINE void descriptor_write_run(uint8_t *descriptors, struct desc
 {
     uint8_t *out = descriptors + run.offset_bytes;
 
-#define FOR_EACH(descriptor) \
-    for (uint32_t left = run.stride_bytes >= sizeof(descriptor) ? run.count : 0; left; \
-         left--, out += run.stride_bytes, source += source_stride_bytes)
+#define IMAGE_INFO ((const descriptor_image_source *)source)
+#define WRITE_EACH(kind, Descriptor, ...) \
+    for (uint32_t left = LIKELY(run.stride_bytes >= sizeof(Descriptor)) ? run.count : 0; left; \
+         left--, out += run.stride_bytes, source += source_stride_bytes) \
+    descriptor_write_##kind((Descriptor *)out, __VA_ARGS__)
 
     switch (type) {
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
-        FOR_EACH(struct kernel_buffer)
-        {
-            descriptor_write_buffer((void *)out, (const void *)source, false);
-        }
+        WRITE_EACH(buffer, struct kernel_buffer, (const void *)source, false);
         break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
-        FOR_EACH(struct kernel_buffer)
-        {
-            descriptor_write_buffer((void *)out, (const void *)source, true);
-        }
-        break;
-    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
-    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
-        FOR_EACH(struct kernel_image)
-        {
-            descriptor_write_image((void *)out, ((const descriptor_image_source *)source)->imageView);
-        }
+        WRITE_EACH(buffer, struct kernel_buffer, (const void *)source, true);
         break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
-        FOR_EACH(struct kernel_image)
-        {
-            descriptor_write_texels((void *)out, *(const descriptor_texels_source *)source);
-        }
+        WRITE_EACH(texels, struct kernel_image, *(const descriptor_texels_source *)source);
         break;
     case VK_DESCRIPTOR_TYPE_SAMPLER:
+        if (!run.keeps_sampler)
+            WRITE_EACH(combined, struct kernel_combined, VK_NULL_HANDLE, IMAGE_INFO->sampler);
+        break;
     case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-        FOR_EACH(struct kernel_combined)
-        {
-            const descriptor_image_source *info = (const void *)source;
-            struct kernel_combined *combined = (void *)out;
-
-            descriptor_write_image(&combined->image,
-                                   type == VK_DESCRIPTOR_TYPE_SAMPLER ? VK_NULL_HANDLE : info->imageView);
-            if (!run.keeps_sampler)
-                descriptor_write_sampler(&combined->sampler, info->sampler);
+        if (LIKELY(!run.keeps_sampler)) {
+            WRITE_EACH(combined, struct kernel_combined, IMAGE_INFO->imageView, IMAGE_INFO->sampler);
+            break;
         }
+        __attribute__((fallthrough));
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+        WRITE_EACH(image, struct kernel_image, IMAGE_INFO->imageView);
         break;
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
         if (run.stride_bytes == 1)
@@ -147,16 +146,10 @@ static ALWAYS_INLINE void descriptor_write_run(uint8_t *descriptors, struct desc
     default:
         break;
     }
-#undef FOR_EACH
+#undef WRITE_EACH
+#undef IMAGE_INFO
 }
 
 /* Applies a write, whatever its dstSet, to descriptors of that layout. */
 void descriptor_write(uint8_t *descriptors, uint32_t size_bytes, const struct descriptor_layout *layout,
                       const VkWriteDescriptorSet *write);
-
-/* Likewise for a template, whose layout is defined as that of the descriptors is. */
-void descriptor_write_template(uint8_t *descriptors, uint32_t size_bytes, VkDescriptorUpdateTemplate handle,
-                               const void *data);
-
-/* Of a template for push descriptors. */
-VkPipelineBindPoint descriptor_template_bind_point(VkDescriptorUpdateTemplate handle);

@@ -82,7 +82,7 @@ static VkResult enable_capabilities(struct device *device, const VkDeviceCreateI
                             missing);
     if (info->pEnabledFeatures)
         chain.features = *info->pEnabledFeatures;
-    missing = registry_enable_features(&physical_device_features, &chain, &device->features);
+    missing = registry_find_missing_feature(&physical_device_features, &chain);
     if (missing)
         return device_error(device, NULL, VK_ERROR_FEATURE_NOT_PRESENT, "the feature %s is not supported.", missing);
     return VK_SUCCESS;
@@ -114,11 +114,10 @@ static void device_destroy(struct device *device, const VkAllocationCallbacks *c
     host_free(device_callbacks(device, callbacks), device);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreateInfo *info,
+VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
                                                    const VkAllocationCallbacks *callbacks, VkDevice *handle)
 {
-    struct physical_device *physical = physical_device_from_handle(physical_handle);
-    struct instance *instance = physical->instance;
+    struct instance *instance = physical_device_from_handle(physical)->instance;
     struct device *device =
         host_calloc(instance_callbacks(instance, callbacks), sizeof(*device), VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
 
@@ -126,7 +125,6 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateDevice(VkPhysicalDevice physical_han
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     dispatchable_object_init(&device->base, VK_OBJECT_TYPE_DEVICE);
     device->instance = instance;
-    device->physical = physical;
     device->callbacks = callbacks ? &device->own_callbacks : instance->callbacks;
     if (callbacks)
         device->own_callbacks = *callbacks;

@@ -8,12 +8,10 @@
 struct device {
     struct dispatchable_object base;
     struct instance *instance;
-    struct physical_device *physical;
     const VkAllocationCallbacks *callbacks; /* NULL, the instance's, or `own_callbacks` */
     VkAllocationCallbacks own_callbacks;
 
     bool extensions[EXTENSION_COUNT]; /* those enabled, the instance's included */
-    struct features features;         /* those enabled */
 
     struct tier *tier;
     struct kernel_cache *kernel_cache;
@@ -36,6 +34,11 @@ static inline const VkAllocationCallbacks *device_callbacks(const struct device 
 static inline bool device_is_lost(const struct device *device)
 {
     return atomic_load_explicit(&device->lost, memory_order_acquire);
+}
+
+static inline VkResult device_status(const struct device *device)
+{
+    return device_is_lost(device) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 /* An error is reported once, where it arises; callers only pass the result on. In all of these the object may be

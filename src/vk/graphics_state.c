@@ -118,9 +118,13 @@ void graphics_template_make_dynamic(struct graphics_template *state, VkDynamicSt
     }
 }
 
+/* Unrolled, the table becomes plain moves. */
 void graphics_template_link(struct graphics_template *state, const struct graphics_template *library, VkFlags subsets)
 {
-    FOR_EACH_FIELD (field) {
+#pragma GCC unroll 64
+    for (size_t row = 0; row < ARRAY_LENGTH(fields); row++) {
+        const struct field *field = &fields[row];
+
         for (size_t i = 0; (field->subset & subsets) && i < field->count; i++) {
             size_t at = piece_offset_bytes(field, i);
 
@@ -194,8 +198,6 @@ static const struct engine_fixed_state *apply_fixed(const struct graphics_templa
 {
     struct engine_fixed_state fixed;
 
-    if (!(state->dynamic_parts & GRAPHICS_FIXED))
-        return &state->values.fixed;
     blend(&fixed, &state->values.fixed, &dynamic->fixed, &state->dynamic.fixed, sizeof(fixed));
     if (GRAPHICS_IS_DYNAMIC(state, fixed.multisample.samples) || GRAPHICS_IS_DYNAMIC(state, fixed.raster.depth_clamp))
         derive(&state->values, &fixed);
@@ -208,8 +210,8 @@ static const struct kernel_vertex_input *apply_vertex_input(const struct graphic
 {
     struct kernel_vertex_input input;
 
-    if (!(state->dynamic_parts & GRAPHICS_VERTEX_INPUT))
-        return &state->values.vertex_input;
+    if (GRAPHICS_IS_DYNAMIC(state, vertex_input.attributes))
+        return reuse_or_copy(last, &dynamic->vertex_input, sizeof(input), arena);
     blend(&input, &state->values.vertex_input, &dynamic->vertex_input, &state->dynamic.vertex_input, sizeof(input));
     return reuse_or_copy(last, &input, sizeof(input), arena);
 }
@@ -219,9 +221,6 @@ static const struct raster_viewports *apply_viewports(const struct graphics_temp
                                                       const struct graphics_state *dynamic, struct arena *arena,
                                                       const struct raster_viewports *last)
 {
-    if (!(state->dynamic_parts & GRAPHICS_VIEWPORTS))
-        return &state->values.viewports;
-
 #define IN_FORCE(member) ((GRAPHICS_IS_DYNAMIC(state, member) ? dynamic : &state->values)->member)
     uint32_t count = IN_FORCE(viewports.count);
     const VkViewport *viewports = IN_FORCE(viewports.viewports);
@@ -248,8 +247,8 @@ static const struct raster_viewports *apply_viewports(const struct graphics_temp
     return fresh;
 }
 
-bool graphics_template_apply(const struct graphics_template *state, const struct graphics_state *dynamic,
-                             uint32_t parts, struct arena *arena, struct engine_draw_state *draw)
+bool graphics_template_apply_dynamic(const struct graphics_template *state, const struct graphics_state *dynamic,
+                                     uint32_t parts, struct arena *arena, struct engine_draw_state *draw)
 {
     if (parts & GRAPHICS_FIXED)
         draw->fixed = apply_fixed(state, dynamic, arena, draw->fixed);
@@ -258,25 +257,6 @@ bool graphics_template_apply(const struct graphics_template *state, const struct
     if (parts & GRAPHICS_VIEWPORTS)
         draw->viewports = apply_viewports(state, dynamic, arena, draw->viewports);
     return draw->fixed && draw->vertex_input && draw->viewports;
-}
-
-void graphics_set_vertex_binding(struct kernel_vertex_input *input, uint32_t binding, uint32_t stride_bytes,
-                                 VkVertexInputRate rate, uint32_t divisor)
-{
-    if (binding >= KERNEL_MAX_VERTEX_BUFFERS)
-        return;
-    input->strides_bytes[binding] = stride_bytes;
-    if (rate == VK_VERTEX_INPUT_RATE_INSTANCE) {
-        input->per_instance |= 1U << binding;
-        input->divisors[binding] = divisor;
-    }
-}
-
-void graphics_set_vertex_attribute(struct kernel_vertex_input *input, uint32_t location, uint32_t binding,
-                                   VkFormat format, uint32_t offset_bytes)
-{
-    if (location < KERNEL_MAX_ATTRIBUTES && binding < KERNEL_MAX_VERTEX_BUFFERS)
-        input->attributes[location] = (struct kernel_attribute){format_index(format_of(format)), binding, offset_bytes};
 }
 
 void graphics_set_viewports(struct raster_viewports *state, uint32_t first, uint32_t count, const VkViewport *viewports)

@@ -52,17 +52,45 @@ void graphics_template_link(struct graphics_template *state, const struct graphi
 /* Works out the derived members. Call it last. */
 void graphics_template_seal(struct graphics_template *state);
 
+bool graphics_template_apply_dynamic(const struct graphics_template *state, const struct graphics_state *dynamic,
+                                     uint32_t parts, struct arena *arena, struct engine_draw_state *draw);
+
 /* Points `draw` at the state in force for each of `parts`. A part with nothing dynamic is the template's own, one that
  * comes out as before keeps its address, and the rest are made in the arena. False when memory runs out. */
-bool graphics_template_apply(const struct graphics_template *state, const struct graphics_state *dynamic,
-                             uint32_t parts, struct arena *arena, struct engine_draw_state *draw);
+static inline bool graphics_template_apply(const struct graphics_template *state, const struct graphics_state *dynamic,
+                                           uint32_t parts, struct arena *arena, struct engine_draw_state *draw)
+{
+    if (!(state->dynamic_parts & GRAPHICS_FIXED))
+        draw->fixed = &state->values.fixed;
+    if (!(state->dynamic_parts & GRAPHICS_VERTEX_INPUT))
+        draw->vertex_input = &state->values.vertex_input;
+    if (!(state->dynamic_parts & GRAPHICS_VIEWPORTS))
+        draw->viewports = &state->values.viewports;
+    parts &= state->dynamic_parts;
+    return !parts || graphics_template_apply_dynamic(state, dynamic, parts, arena, draw);
+}
 
 /* ---- Conversions that pipelines and vkCmdSet* share. Each ignores an index past the limits. */
 
-void graphics_set_vertex_binding(struct kernel_vertex_input *input, uint32_t binding, uint32_t stride_bytes,
-                                 VkVertexInputRate rate, uint32_t divisor);
-void graphics_set_vertex_attribute(struct kernel_vertex_input *input, uint32_t location, uint32_t binding,
-                                   VkFormat format, uint32_t offset_bytes);
+static inline void graphics_set_vertex_binding(struct kernel_vertex_input *input, uint32_t binding,
+                                               uint32_t stride_bytes, VkVertexInputRate rate, uint32_t divisor)
+{
+    if (binding >= KERNEL_MAX_VERTEX_BUFFERS)
+        return;
+    input->strides_bytes[binding] = stride_bytes;
+    if (rate == VK_VERTEX_INPUT_RATE_INSTANCE) {
+        input->per_instance |= 1U << binding;
+        input->divisors[binding] = divisor;
+    }
+}
+
+static inline void graphics_set_vertex_attribute(struct kernel_vertex_input *input, uint32_t location, uint32_t binding,
+                                                 VkFormat format, uint32_t offset_bytes)
+{
+    if (location < KERNEL_MAX_ATTRIBUTES && binding < KERNEL_MAX_VERTEX_BUFFERS)
+        input->attributes[location] = (struct kernel_attribute){format_index_of(format), binding, offset_bytes};
+}
+
 void graphics_set_viewports(struct raster_viewports *state, uint32_t first, uint32_t count,
                             const VkViewport *viewports);
 void graphics_set_scissors(struct raster_viewports *state, uint32_t first, uint32_t count, const VkRect2D *scissors);

@@ -74,8 +74,6 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateImage(VkDevice device_handle, const 
         return result;
     }
     image->type = info->imageType;
-    image->flags = info->flags;
-    image->usage = usage_of(info);
     image->slack_bytes = slack_bytes_of(info);
     *handle = image_to_handle(image);
     return VK_SUCCESS;

@@ -13,8 +13,6 @@ struct image {
     struct object base;
     uint8_t *bytes; /* NULL until memory is bound */
     VkImageType type;
-    VkImageCreateFlags flags;
-    VkImageUsageFlags usage;     /* of any aspect */
     uint32_t slack_bytes;        /* that its memory must have after the layout */
     struct format_layout layout; /* its shape has the format, the extent, and the levels, layers and samples */
 };

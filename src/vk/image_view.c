@@ -58,7 +58,7 @@ static void describe(struct image_view *view, const VkImageViewCreateInfo *info)
     };
 
     for (uint32_t level = 0; level < range.levelCount; level++)
-        levels[level] = view_surface(info, shader_aspect(view->format, range.aspectMask), level);
+        levels[level] = view_surface(info, shader_aspect(format_of(info->format), range.aspectMask), level);
     view->descriptor = kernel_describe_view(&description, &view->levels);
     cpu_float_mode_leave(float_mode);
 }
@@ -79,10 +79,9 @@ VKAPI_ATTR VkResult VKAPI_CALL scoria_CreateImageView(VkDevice device_handle, co
 
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    view->format = format;
-    view->aspects = info->subresourceRange.aspectMask;
     view->surfaces[0] = view_surface(info, shader_aspect(format, format->aspects), 0);
     view->surfaces[1] = view_surface(info, VK_IMAGE_ASPECT_STENCIL_BIT, 0);
+    view->surface_aspects = view->surfaces[0].format ? format->aspects : 0;
     describe(view, info);
     *handle = image_view_to_handle(view);
     return VK_SUCCESS;

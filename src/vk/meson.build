@@ -73,6 +73,9 @@ vk_arguments = [
   '-DSCORIA_VERSION_MAJOR=' + version[0],
   '-DSCORIA_VERSION_MINOR=' + version[1],
   '-DSCORIA_VERSION_PATCH=' + version[2],
+  # Recording copies values that were stored moments before, and a load that spans two recent stores stalls.
+  '-fno-tree-slp-vectorize',
+  '-fno-plt',
 ]
 
 vk_library = static_library('vk', vk_sources, vk_generated, c_args: vk_arguments, dependencies: [engine_dep, pool_dep])

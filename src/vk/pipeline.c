@@ -4,6 +4,8 @@
  * force. So no creation ever requires a compile, and a pipeline linked from libraries is as fast as any other. */
 #include "pipeline.h"
 
+#include <stdlib.h>
+
 #include "command_buffer.h"
 #include "graphics_create_info.h"
 #include "pipeline_layout.h"
@@ -103,6 +105,7 @@ static VkResult gather_compute(struct pipeline *pipeline, const struct request *
 
     const uint32_t *size = spirv_shader_info(shader)->workgroup_size;
 
+    pipeline->bind_point = VK_PIPELINE_BIND_POINT_COMPUTE;
     pipeline->workgroup_invocations = size[0] * size[1] * size[2];
     add_layout(&pipeline->parts, request->layout);
     return VK_SUCCESS;
@@ -143,6 +146,54 @@ static VkShaderStageFlags stages_of(VkFlags subsets)
            (subsets & SUBSET_FRAGMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
 }
 
+static bool same_program(const struct kernel_program_info *a, const struct kernel_program_info *b)
+{
+    for (size_t i = 0; i < KERNEL_MAX_SETS; i++) {
+        const struct kernel_set_layout *left = &a->sets[i], *right = &b->sets[i];
+
+        if (left->binding_count != right->binding_count ||
+            (left->bindings != right->bindings &&
+             memcmp(left->bindings, right->bindings, left->binding_count * sizeof(*left->bindings)) != 0))
+            return false;
+    }
+    return memcmp(a->shaders, b->shaders, sizeof(a->shaders)) == 0 && a->samples_own_depth == b->samples_own_depth &&
+           a->view_index_is_device_index == b->view_index_is_device_index;
+}
+
+static void borrow_program(struct pipeline *pipeline, const struct pipeline *library)
+{
+    if (!pipeline->shared && library->shared && same_program(&pipeline->parts.info, &library->parts.info)) {
+        pipeline->shared = library->shared;
+        atomic_fetch_add_explicit(&pipeline->shared->references, 1, memory_order_relaxed);
+    }
+}
+
+/* From malloc, since it may outlive the library and its allocator. */
+static VkResult create_shared_program(struct device *device, struct pipeline *library)
+{
+    struct kernel_program *program = kernel_program_create(&library->parts.info);
+
+    library->shared = program ? malloc(sizeof(*library->shared)) : NULL;
+    if (!library->shared) {
+        kernel_program_destroy(program);
+        return device_out_of_memory(device, "a pipeline library");
+    }
+    *library->shared = (struct shared_program){1, program};
+    return VK_SUCCESS;
+}
+
+static void release_program(struct pipeline *pipeline)
+{
+    struct shared_program *shared = pipeline->shared;
+
+    if (!shared) {
+        kernel_program_destroy(pipeline->program);
+    } else if (atomic_fetch_sub_explicit(&shared->references, 1, memory_order_acq_rel) == 1) {
+        kernel_program_destroy(shared->program);
+        free(shared);
+    }
+}
+
 static VkResult gather_graphics(struct pipeline *pipeline, const struct request *request)
 {
     struct graphics_pipeline *graphics = CONTAINER_OF(pipeline, struct graphics_pipeline, pipeline);
@@ -151,9 +202,10 @@ static VkResult gather_graphics(struct pipeline *pipeline, const struct request 
     const VkPipelineLibraryCreateInfoKHR *libraries = CHAIN_FIND(info->pNext, PIPELINE_LIBRARY_CREATE_INFO_KHR);
     uint32_t library_count = libraries ? libraries->libraryCount : 0;
     VkFlags subsets = own_subsets(info, library_count);
+    bool is_library = info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
 
     /* The layout is ignored in a library without shaders of its own. */
-    if (stages_of(subsets) || !(info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
+    if (stages_of(subsets) || !is_library)
         add_layout(parts, request->layout);
     graphics_template_init(&graphics->state);
     for (uint32_t i = 0; i < library_count; i++)
@@ -166,28 +218,34 @@ static VkResult gather_graphics(struct pipeline *pipeline, const struct request 
 
     if (result != VK_SUCCESS)
         return result;
-    if (!parts->info.shaders[KERNEL_VERTEX] && !(info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
+    for (uint32_t i = 0; i < library_count; i++)
+        borrow_program(pipeline, pipeline_from_handle(libraries->pLibraries[i]));
+    if (!is_library && !parts->info.shaders[KERNEL_VERTEX])
         return device_error(request->device, NULL, VK_ERROR_UNKNOWN, "a graphics pipeline needs a vertex shader.");
+    if (is_library && !pipeline->shared && parts->info.shaders[KERNEL_VERTEX] && (graphics->subsets & SUBSET_FRAGMENT))
+        return create_shared_program(request->device, pipeline);
     return VK_SUCCESS;
 }
 
 static VkResult link_program(struct device *device, struct pipeline *pipeline)
 {
-    for (size_t i = 0; i < KERNEL_STAGE_COUNT; i++) {
-        const struct spirv_shader *shader = pipeline->parts.info.shaders[i];
+    const struct kernel_program_info *info = &pipeline->parts.info;
 
-        if (shader && spirv_shader_info(shader)->has_loops)
+    for (size_t i = 0; i < KERNEL_STAGE_COUNT; i++) {
+        if (info->shaders[i] && spirv_shader_info(info->shaders[i])->has_loops)
             pipeline->traits |= COMMAND_BUFFER_UNBOUNDED;
     }
-    pipeline->program = kernel_program_create(&pipeline->parts.info);
+    pipeline->set_count = KERNEL_MAX_SETS;
+    while (pipeline->set_count > 1 && !info->sets[pipeline->set_count - 1].binding_count)
+        pipeline->set_count--;
+    pipeline->program = pipeline->shared ? pipeline->shared->program : kernel_program_create(info);
     release_parts(&pipeline->parts);
     return pipeline->program ? VK_SUCCESS : device_out_of_memory(device, "a pipeline");
 }
 
 static void pipeline_destroy(struct device *device, const VkAllocationCallbacks *callbacks, struct pipeline *pipeline)
 {
-    if (pipeline->program)
-        kernel_program_destroy(pipeline->program);
+    release_program(pipeline);
     release_parts(&pipeline->parts);
     object_destroy(device, callbacks, pipeline);
 }
@@ -197,7 +255,7 @@ static VkResult pipeline_create(const struct request *request, const VkAllocatio
 {
     const VkPipelineCreationFeedbackCreateInfo *feedback =
         CHAIN_FIND(request->chain, PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
-    uint64_t start_ns = clock_now_ns();
+    uint64_t start_ns = feedback ? clock_now_ns() : 0;
 
     if (feedback) {
         *feedback->pPipelineCreationFeedback = (VkPipelineCreationFeedback){0};

@@ -35,14 +35,6 @@ VkResult queue_create(struct device *device, struct queue **result)
     return VK_SUCCESS;
 }
 
-void queue_batches_destroy(struct queue_batch *first)
-{
-    for (struct queue_batch *batch = first, *next; batch; batch = next) {
-        next = batch->next;
-        free(batch);
-    }
-}
-
 void queue_destroy(struct queue *queue)
 {
     if (!queue)
@@ -57,7 +49,10 @@ void queue_destroy(struct queue *queue)
     if (queue->has_thread)
         pthread_join(queue->thread, NULL);
 
-    queue_batches_destroy(queue->head);
+    for (struct queue_batch *batch = queue->head, *next; batch; batch = next) {
+        next = batch->next;
+        free(batch);
+    }
     watchdog_finish(&queue->watchdog);
     engine_destroy(queue->engine);
     pthread_cond_destroy(&queue->runnable);
@@ -68,70 +63,73 @@ void queue_destroy(struct queue *queue)
 }
 
 /* From malloc, since the queue's thread frees it and may not call the application's allocator. */
-struct queue_batch *queue_batch_create(uint32_t waits, uint32_t lists, uint32_t signals)
+struct queue_batch *queue_batch_create(size_t step_count)
 {
-    size_t points = (size_t)waits + signals;
-    struct queue_batch *batch = malloc(sizeof(*batch) + points * sizeof(struct queue_point) + lists * sizeof(void *));
+    struct queue_batch *batch = malloc(sizeof(*batch) + step_count * sizeof(*batch->room));
 
-    if (batch) {
-        struct queue_point *room = (struct queue_point *)(batch + 1);
-
-        *batch = (struct queue_batch){.waits = room, .signals = room + waits, .lists = (void *)(room + points)};
-    }
+    if (batch)
+        *batch = (struct queue_batch){.first = batch->room, .end = batch->room};
     return batch;
 }
 
 /* A lost device holds nothing back, so that every wait of the host ends. */
-static bool is_ready(const struct queue *queue, const struct queue_batch *batch)
+static bool is_ready(const struct queue *queue, const struct queue_step *step)
 {
-    for (uint32_t i = 0; i < batch->wait_count; i++) {
-        if (!queue_point_reached(batch->waits[i]))
-            return device_is_lost(queue->device);
-    }
-    return true;
+    return step->kind != QUEUE_WAIT || queue_point_reached(step->point) || device_is_lost(queue->device);
 }
 
-static void execute(struct queue *queue, const struct queue_batch *batch)
+/* Takes a callback, or all the command buffers in a row. Returns the step after them. */
+static struct queue_step *execute(struct queue *queue, struct queue_step *step, const struct queue_step *end)
 {
     struct device *device = queue->device;
 
+    if (step->kind == QUEUE_CALLBACK) {
+        step->callback.function(step->callback.context);
+        return step + 1;
+    }
     watchdog_arm(&queue->watchdog);
-    for (uint32_t i = 0; i < batch->list_count && !device_is_lost(device); i++) {
-        if (engine_execute(queue->engine, batch->lists[i]) != VK_SUCCESS)
+    for (; step < end && step->kind == QUEUE_COMMANDS; step++) {
+        if (!device_is_lost(device) && engine_execute(queue->engine, step->commands) != VK_SUCCESS)
             device_lose(device, "a command buffer could not be run to its end.");
     }
     watchdog_disarm(&queue->watchdog);
-    if (batch->callback)
-        batch->callback(batch->context);
+    return step;
 }
 
-static void raise_counter(struct queue_point point)
+static void raise_counter(struct queue *queue, struct queue_point point)
 {
     if (!queue_point_reached(point))
         atomic_store_explicit(point.counter, point.value, memory_order_release);
+    pthread_cond_broadcast(&queue->progress);
 }
 
 static bool can_run(const struct queue *queue)
 {
-    return queue->head && !queue->running && is_ready(queue, queue->head);
+    return queue->head && !queue->running && is_ready(queue, queue->head->first);
 }
 
-/* The lock is held, but not while the batch runs. */
+/* Takes the next step of the first batch. The lock is held, but not while commands or a callback run. */
 static void run_head(struct queue *queue)
 {
     struct queue_batch *batch = queue->head;
+    struct queue_step *step = batch->first, *next = step + 1;
 
-    queue->running = true;
-    pthread_mutex_unlock(&queue->lock);
-    execute(queue, batch);
-    pthread_mutex_lock(&queue->lock);
-    queue->running = false;
-
-    queue->head = batch->next;
-    for (uint32_t i = 0; i < batch->signal_count; i++)
-        raise_counter(batch->signals[i]);
-    pthread_cond_broadcast(&queue->progress);
-    free(batch);
+    if (step->kind == QUEUE_SIGNAL) {
+        raise_counter(queue, step->point);
+    } else if (step->kind != QUEUE_WAIT) {
+        queue->running = true;
+        pthread_mutex_unlock(&queue->lock);
+        next = execute(queue, step, batch->end);
+        pthread_mutex_lock(&queue->lock);
+        queue->running = false;
+        pthread_cond_broadcast(&queue->progress);
+    }
+    batch->first = next;
+    if (next == batch->end) {
+        queue->head = batch->next;
+        pthread_cond_broadcast(&queue->progress);
+        free(batch);
+    }
 }
 
 static void *serve(void *argument)
@@ -164,45 +162,38 @@ static void dispatch_and_unlock(struct queue *queue)
         pthread_cond_signal(&queue->runnable);
 }
 
-VkResult queue_submit(struct queue *queue, struct queue_batch *first)
+VkResult queue_submit(struct queue *queue, struct queue_batch *batch)
 {
-    struct queue_batch *last = first;
-    uint32_t traits = 0;
-    uint64_t work = 0;
-
-    for (struct queue_batch *batch = first; batch; batch = batch->next) {
-        traits |= batch->traits;
-        work += MIN(batch->work, MAX_INLINE_WORK + 1);
-        last = batch;
+    if (batch->first == batch->end) {
+        free(batch);
+        return device_status(queue->device);
     }
-
     pthread_mutex_lock(&queue->lock);
-    bool runs_inline = !queue->head && !traits && work <= MAX_INLINE_WORK;
 
-    *(queue->head ? &queue->last->next : &queue->head) = first;
-    queue->last = last;
+    bool runs_inline = !queue->head && !batch->traits && batch->work <= MAX_INLINE_WORK;
+
+    *(queue->head ? &queue->last->next : &queue->head) = batch;
+    queue->last = batch;
     while (runs_inline && can_run(queue))
         run_head(queue);
     dispatch_and_unlock(queue);
-    return device_is_lost(queue->device) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return device_status(queue->device);
 }
 
 VkResult queue_submit_callback(struct queue *queue, void (*callback)(void *context), void *context)
 {
-    struct queue_batch *batch = queue_batch_create(0, 0, 0);
+    struct queue_batch *batch = queue_batch_create(1);
 
     if (!batch)
         return device_out_of_memory(queue->device, "a queue operation");
-    batch->callback = callback;
-    batch->context = context;
+    *batch->end++ = (struct queue_step){QUEUE_CALLBACK, .callback = {callback, context}};
     return queue_submit(queue, batch);
 }
 
 void queue_signal(struct queue *queue, struct queue_point point)
 {
     pthread_mutex_lock(&queue->lock);
-    raise_counter(point);
-    pthread_cond_broadcast(&queue->progress);
+    raise_counter(queue, point);
     dispatch_and_unlock(queue);
 }
 
@@ -236,7 +227,7 @@ VkResult queue_wait_idle(struct queue *queue)
             pthread_cond_wait(&queue->progress, &queue->lock);
     }
     pthread_mutex_unlock(&queue->lock);
-    return device_is_lost(queue->device) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return device_status(queue->device);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueWaitIdle(VkQueue handle)

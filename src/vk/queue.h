@@ -1,5 +1,5 @@
-/* The device's one queue. It runs batches strictly in order, so a binary semaphore has always been signalled by the
- * time a batch waits for it, and only fences and timeline semaphores have any state. */
+/* The device's one queue. It takes its steps strictly in order, so a binary semaphore has always been signalled by the
+ * time a submission waits for it, and only fences and timeline semaphores have any state. */
 #pragma once
 
 #include <pthread.h>
@@ -14,17 +14,33 @@ struct queue_point {
     uint64_t value;
 };
 
-/* Waits, then lists of commands, then a callback, then signals. */
+enum queue_step_kind {
+    QUEUE_WAIT,
+    QUEUE_SIGNAL,
+    QUEUE_COMMANDS,
+    QUEUE_CALLBACK,
+};
+
+struct queue_step {
+    enum queue_step_kind kind;
+    union {
+        struct queue_point point;
+        const struct engine_command *commands;
+        struct {
+            void (*function)(void *context);
+            void *context;
+        } callback;
+    };
+};
+
+/* All that one call has submitted. */
 struct queue_batch {
     struct queue_batch *next;
-    struct queue_point *waits, *signals;
-    const struct engine_command **lists;
-    uint32_t wait_count, signal_count, list_count;
-    void (*callback)(void *context);
-    void *context;
+    struct queue_step *first, *end; /* the steps that are still to do */
     /* As in struct command_buffer. */
     uint32_t traits;
     uint64_t work;
+    struct queue_step room[];
 };
 
 struct queue {
@@ -48,12 +64,11 @@ VkResult queue_create(struct device *device, struct queue **result);
 /* Abandons work that is still pending. Accepts NULL. */
 void queue_destroy(struct queue *queue);
 
-/* An empty batch with room for that many of each. NULL when memory runs out. */
-struct queue_batch *queue_batch_create(uint32_t waits, uint32_t lists, uint32_t signals);
-void queue_batches_destroy(struct queue_batch *first);
+/* An empty batch with room for that many steps. NULL when memory runs out. */
+struct queue_batch *queue_batch_create(size_t step_count);
 
-/* Takes over a chain of batches. */
-VkResult queue_submit(struct queue *queue, struct queue_batch *first);
+/* Takes the batch over. */
+VkResult queue_submit(struct queue *queue, struct queue_batch *batch);
 
 /* Calls `callback` after all that has been submitted, which includes the signals of any binary semaphores: at once on
  * this thread if the queue is idle, else on the queue's. It is called, even on a lost device, unless the result is

@@ -111,7 +111,7 @@ void registry_write_properties(const struct properties *properties, void *chain)
     }
 }
 
-const char *registry_enable_features(const struct features *supported, const void *chain, struct features *enabled)
+const char *registry_find_missing_feature(const struct features *supported, const void *chain)
 {
     for (const VkBaseInStructure *link = chain; link; link = link->pNext) {
         const struct registry_struct *row = find_struct(registry_feature_structs, link->sType);
@@ -119,11 +119,9 @@ const char *registry_enable_features(const struct features *supported, const voi
         for (uint32_t i = 0; i < row->member_count; i++) {
             const struct registry_member *member = &row->members[i];
 
-            if (!*(const VkBool32 *)((const char *)link + member->offset_bytes))
-                continue;
-            if (!((const bool *)supported)[member->flat_offset_bytes])
+            if (*(const VkBool32 *)((const char *)link + member->offset_bytes) &&
+                !((const bool *)supported)[member->flat_offset_bytes])
                 return registry_feature_names[member->flat_offset_bytes];
-            ((bool *)enabled)[member->flat_offset_bytes] = true;
         }
     }
     return NULL;

@@ -69,5 +69,5 @@ extern const char *const registry_feature_names[sizeof(struct features)];
 void registry_write_features(const struct features *features, void *chain);
 void registry_write_properties(const struct properties *properties, void *chain);
 
-/* Sets each feature that the chain asks for. Returns the name of the first that is not supported, or NULL. */
-const char *registry_enable_features(const struct features *supported, const void *chain, struct features *enabled);
+/* The name of the first feature that the chain asks for and that is not supported, or NULL. */
+const char *registry_find_missing_feature(const struct features *supported, const void *chain);

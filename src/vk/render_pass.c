@@ -1,8 +1,8 @@
 /* Works out what each subpass clears and resolves.
  *
  * Subpasses run one after the other and images have one layout, so dependencies and layouts need no thought. A load op
- * happens at the first use of an attachment, separately for each view. Store ops are ignored: all is
- * stored, so a program that reads what it said it did not care for runs as it does on desktop GPUs. */
+ * happens at the first use of an attachment, separately for each view. Store ops are ignored: all is stored,
+ * so a program that reads what it said it did not care for runs as it does on desktop GPUs. */
 #include "render_pass.h"
 
 /* How far the planning has got with one attachment. */
@@ -94,33 +94,33 @@ static uint32_t load(struct plan *plan, uint32_t attachment, uint32_t slot)
     return op == VK_ATTACHMENT_LOAD_OP_CLEAR ? new_views : 0;
 }
 
-static void plan_slot(struct plan *plan, uint32_t index, uint32_t attachment)
+/* NULL if the attachment has nothing for the slot. */
+static struct subpass_slot *plan_slot(struct plan *plan, uint32_t index, uint32_t attachment)
 {
-    struct subpass_slot *slot = &plan->subpass->slots[index];
-
     if (!format_in_slot(plan, attachment, index))
-        return;
-    slot->attachment = attachment;
+        return NULL;
+
+    struct subpass_slot *slot = &plan->subpass->slots[plan->subpass->slot_count++];
+
+    *slot = (struct subpass_slot){index, attachment, VK_ATTACHMENT_UNUSED};
     plan->subpass->aspects |= slot_aspect(index);
 
     /* The pass clears all of its views or none, and an input attachment is read from memory, not from the pass. */
     if (!(plan->histories[attachment].loaded_views[index == ENGINE_STENCIL] & views_of(plan)) &&
         !is_input(plan, attachment))
         slot->clear = load(plan, attachment, index) != 0;
+    return slot;
 }
 
-static void plan_resolve(struct plan *plan, uint32_t index, uint32_t attachment, VkResolveModeFlagBits mode)
+static void plan_resolve(struct plan *plan, struct subpass_slot *slot, uint32_t attachment, VkResolveModeFlagBits mode)
 {
-    struct subpass_slot *slot = &plan->subpass->slots[index];
-
-    if (slot->attachment == VK_ATTACHMENT_UNUSED || mode == VK_RESOLVE_MODE_NONE ||
-        !format_in_slot(plan, attachment, index))
+    if (!slot || mode == VK_RESOLVE_MODE_NONE || !format_in_slot(plan, attachment, slot->slot))
         return;
     slot->resolve = attachment;
     slot->resolve_mode = mode;
 
     /* The resolve overwrites all that a clear would write. */
-    load(plan, attachment, index);
+    load(plan, attachment, slot->slot);
 }
 
 static void plan_colours(struct plan *plan)
@@ -130,10 +130,10 @@ static void plan_colours(struct plan *plan)
     for (uint32_t i = 0; i < MIN(description->colorAttachmentCount, KERNEL_MAX_COLOURS); i++) {
         uint32_t attachment = description->pColorAttachments[i].attachment;
         const struct format *format = format_in_slot(plan, attachment, i);
+        struct subpass_slot *slot = plan_slot(plan, i, attachment);
 
-        plan_slot(plan, i, attachment);
         if (format && description->pResolveAttachments)
-            plan_resolve(plan, i, description->pResolveAttachments[i].attachment,
+            plan_resolve(plan, slot, description->pResolveAttachments[i].attachment,
                          format_is_integer(format) ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT);
     }
 }
@@ -145,13 +145,15 @@ static void plan_depth_stencil(struct plan *plan)
 
     if (!reference)
         return;
-    plan_slot(plan, ENGINE_DEPTH, reference->attachment);
-    plan_slot(plan, ENGINE_STENCIL, reference->attachment);
+
+    struct subpass_slot *depth = plan_slot(plan, ENGINE_DEPTH, reference->attachment);
+    struct subpass_slot *stencil = plan_slot(plan, ENGINE_STENCIL, reference->attachment);
+
     if (resolve) {
         uint32_t attachment = resolve->pDepthStencilResolveAttachment->attachment;
 
-        plan_resolve(plan, ENGINE_DEPTH, attachment, resolve->depthResolveMode);
-        plan_resolve(plan, ENGINE_STENCIL, attachment, resolve->stencilResolveMode);
+        plan_resolve(plan, depth, attachment, resolve->depthResolveMode);
+        plan_resolve(plan, stencil, attachment, resolve->stencilResolveMode);
     }
 }
 
@@ -182,8 +184,6 @@ static void plan_subpasses(struct render_pass *pass, const VkRenderPassCreateInf
         plan.description = &info->pSubpasses[i];
         plan.subpass = &pass->subpasses[i];
         plan.subpass->view_mask = plan.description->viewMask;
-        for (size_t slot = 0; slot < ENGINE_ATTACHMENTS; slot++)
-            plan.subpass->slots[slot] = (struct subpass_slot){VK_ATTACHMENT_UNUSED, VK_ATTACHMENT_UNUSED};
         plan_colours(&plan);
         plan_depth_stencil(&plan);
         plan_early_clears(&plan);

@@ -4,9 +4,10 @@
 #include "device.h"
 #include "scoria/engine/draw.h"
 
-/* One of the engine's attachments in one subpass. The numbers are the render pass's, or VK_ATTACHMENT_UNUSED. */
+/* One of the engine's attachments in one subpass. */
 struct subpass_slot {
-    uint32_t attachment, resolve;
+    uint32_t slot;
+    uint32_t attachment, resolve; /* the render pass's numbers; the second may be VK_ATTACHMENT_UNUSED */
     VkResolveModeFlagBits resolve_mode;
     bool clear;
 };
@@ -22,6 +23,7 @@ struct early_clear {
 struct subpass {
     uint32_t view_mask;
     VkImageAspectFlags aspects; /* that its draws write */
+    uint32_t slot_count;
     struct subpass_slot slots[ENGINE_ATTACHMENTS];
     struct early_clear *early_clears;
 };

@@ -31,13 +31,7 @@ static bool convert_subpass(struct arena *arena, const VkSubpassDescription *old
 static VkAttachmentDescription2 convert_attachment(const VkAttachmentDescription *old)
 {
     return (VkAttachmentDescription2){
-        .flags = old->flags,
-        .format = old->format,
-        .loadOp = old->loadOp,
-        .storeOp = old->storeOp,
-        .stencilLoadOp = old->stencilLoadOp,
-        .stencilStoreOp = old->stencilStoreOp,
-    };
+        .format = old->format, .loadOp = old->loadOp, .stencilLoadOp = old->stencilLoadOp};
 }
 
 static bool convert(struct arena *arena, const VkRenderPassCreateInfo *old, VkRenderPassCreateInfo2 *out)

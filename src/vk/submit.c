@@ -1,99 +1,101 @@
-/* Turns both forms of vkQueueSubmit into batches. All are built before any is queued, so a failure changes nothing. */
+/* Turns both forms of vkQueueSubmit into one batch of steps. Only its allocation can fail, which changes nothing. */
 #include "command_buffer.h"
 #include "fence.h"
 #include "semaphore.h"
 
-/* Makes the batch of one element of an array of submissions, with room for one more signal. */
-typedef struct queue_batch *batch_maker(const void *submits, uint32_t index);
-
-static void add_semaphore(struct queue_point *points, uint32_t *count, VkSemaphore handle, uint64_t value)
+static void add_semaphore(struct queue_batch *batch, enum queue_step_kind kind, VkSemaphore handle, uint64_t value)
 {
     struct semaphore *semaphore = semaphore_from_handle(handle);
 
     if (semaphore->is_timeline)
-        points[(*count)++] = semaphore_at(semaphore, value);
+        *batch->end++ = (struct queue_step){kind, .point = semaphore_at(semaphore, value)};
 }
 
-static void add_commands(struct queue_batch *batch, VkCommandBuffer handle)
+static ALWAYS_INLINE void add_commands(struct queue_batch *batch, VkCommandBuffer handle)
 {
     const struct command_buffer *cmd = command_buffer_from_handle(handle);
 
     /* One whose recording failed is not executable, and its last command may be incomplete. */
     if (!cmd->first || cmd->error != VK_SUCCESS)
         return;
-    batch->lists[batch->list_count++] = cmd->first;
     batch->traits |= cmd->traits;
     batch->work += MIN(cmd->work, UINT32_MAX);
+    *batch->end++ = (struct queue_step){QUEUE_COMMANDS, .commands = cmd->first};
 }
 
-static struct queue_batch *batch_from_submit2(const void *submits, uint32_t index)
+static void add_submit2(struct queue_batch *batch, const VkSubmitInfo2 *info)
 {
-    const VkSubmitInfo2 *info = (const VkSubmitInfo2 *)submits + index;
     const VkSemaphoreSubmitInfo *waits = info->pWaitSemaphoreInfos, *signals = info->pSignalSemaphoreInfos;
-    struct queue_batch *batch = queue_batch_create(info->waitSemaphoreInfoCount, info->commandBufferInfoCount,
-                                                   info->signalSemaphoreInfoCount + 1);
 
-    if (!batch)
-        return NULL;
     for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
-        add_semaphore(batch->waits, &batch->wait_count, waits[i].semaphore, waits[i].value);
+        add_semaphore(batch, QUEUE_WAIT, waits[i].semaphore, waits[i].value);
     for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
         add_commands(batch, info->pCommandBufferInfos[i].commandBuffer);
     for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
-        add_semaphore(batch->signals, &batch->signal_count, signals[i].semaphore, signals[i].value);
-    return batch;
+        add_semaphore(batch, QUEUE_SIGNAL, signals[i].semaphore, signals[i].value);
 }
 
-static struct queue_batch *batch_from_submit(const void *submits, uint32_t index)
+static void add_submit(struct queue_batch *batch, const VkSubmitInfo *info)
 {
-    const VkSubmitInfo *info = (const VkSubmitInfo *)submits + index;
     const VkTimelineSemaphoreSubmitInfo *values = CHAIN_FIND(info->pNext, TIMELINE_SEMAPHORE_SUBMIT_INFO);
     /* Semaphores that come without values are binary. */
     uint32_t wait_values = values && values->pWaitSemaphoreValues ? values->waitSemaphoreValueCount : 0;
     uint32_t signal_values = values && values->pSignalSemaphoreValues ? values->signalSemaphoreValueCount : 0;
-    struct queue_batch *batch =
-        queue_batch_create(info->waitSemaphoreCount, info->commandBufferCount, info->signalSemaphoreCount + 1);
 
-    if (!batch)
-        return NULL;
     for (uint32_t i = 0; i < MIN(info->waitSemaphoreCount, wait_values); i++)
-        add_semaphore(batch->waits, &batch->wait_count, info->pWaitSemaphores[i], values->pWaitSemaphoreValues[i]);
+        add_semaphore(batch, QUEUE_WAIT, info->pWaitSemaphores[i], values->pWaitSemaphoreValues[i]);
     for (uint32_t i = 0; i < info->commandBufferCount; i++)
         add_commands(batch, info->pCommandBuffers[i]);
     for (uint32_t i = 0; i < MIN(info->signalSemaphoreCount, signal_values); i++)
-        add_semaphore(batch->signals, &batch->signal_count, info->pSignalSemaphores[i],
-                      values->pSignalSemaphoreValues[i]);
-    return batch;
+        add_semaphore(batch, QUEUE_SIGNAL, info->pSignalSemaphores[i], values->pSignalSemaphoreValues[i]);
 }
 
-static VkResult submit(struct queue *queue, uint32_t count, const void *submits, batch_maker *make, VkFence fence)
+static VkResult submit_with_fence(struct queue *queue, struct queue_batch *batch, VkFence fence)
 {
-    struct queue_batch *first = count ? make(submits, 0) : queue_batch_create(0, 0, 1);
-    struct queue_batch *last = first;
-
-    for (uint32_t i = 1; last && i < count; i++) {
-        last->next = make(submits, i);
-        last = last->next;
-    }
-    if (!last) {
-        queue_batches_destroy(first);
-        return device_out_of_memory(queue->device, "a submission");
-    }
     if (fence)
-        last->signals[last->signal_count++] = fence_signalled(fence_from_handle(fence));
-    return queue_submit(queue, first);
+        *batch->end++ = (struct queue_step){QUEUE_SIGNAL, .point = fence_signalled(fence_from_handle(fence))};
+    return queue_submit(queue, batch);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *submits,
+VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueSubmit2(VkQueue handle, uint32_t count, const VkSubmitInfo2 *infos,
                                                    VkFence fence)
 {
-    return submit(queue_from_handle(queue), count, submits, batch_from_submit2, fence);
+    struct queue *queue = queue_from_handle(handle);
+    size_t step_count = fence != VK_NULL_HANDLE;
+
+    for (uint32_t i = 0; i < count; i++)
+        step_count += (size_t)infos[i].waitSemaphoreInfoCount + infos[i].commandBufferInfoCount +
+                      infos[i].signalSemaphoreInfoCount;
+    if (!step_count)
+        return device_status(queue->device);
+
+    struct queue_batch *batch = queue_batch_create(step_count);
+
+    if (!batch)
+        return device_out_of_memory(queue->device, "a submission");
+    for (uint32_t i = 0; i < count; i++)
+        add_submit2(batch, &infos[i]);
+    return submit_with_fence(queue, batch, fence);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *submits,
+VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *infos,
                                                   VkFence fence)
 {
-    return submit(queue_from_handle(queue), count, submits, batch_from_submit, fence);
+    struct queue *queue = queue_from_handle(handle);
+    size_t step_count = fence != VK_NULL_HANDLE;
+
+    for (uint32_t i = 0; i < count; i++)
+        step_count += (size_t)infos[i].waitSemaphoreCount + infos[i].commandBufferCount + infos[i].signalSemaphoreCount;
+    if (!step_count)
+        return device_status(queue->device);
+
+    struct queue_batch *batch = queue_batch_create(step_count);
+
+    if (!batch)
+        return device_out_of_memory(queue->device, "a submission");
+    for (uint32_t i = 0; i < count; i++)
+        add_submit(batch, &infos[i]);
+    return submit_with_fence(queue, batch, fence);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL scoria_QueueBindSparse(VkQueue handle, uint32_t count, const VkBindSparseInfo *infos,

@@ -117,6 +117,21 @@ static void multi_draw_numbers_its_draws_of_byte_indices(void **state)
     EXPECT_MARKS(&scene, MARK(6, 0), 0, MARK(6, 0), 0, 0, MARK(6, 2));
 }
 
+static void multi_draw_keeps_what_its_array_held(void **state)
+{
+    VkPhysicalDeviceMultiDrawFeaturesEXT multi = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTI_DRAW_FEATURES_EXT, NULL,
+                                                  true};
+    struct scene scene = scene_begin(test_gpu(
+        &(struct gpu_options){.device_extensions = GPU_NAMES("VK_EXT_multi_draw"), .extension_features = &multi}));
+    VkMultiDrawInfoEXT draws[] = {{1, 2}, {0, 8}, {5, 1}};
+
+    GPU_LOAD(scene.gpu, vkCmdDrawMultiEXT);
+    vkCmdDrawMultiEXT(scene.commands, 2, draws, 1, 3, 2 * sizeof(draws[0]));
+    memset(draws, 0, sizeof(draws));
+    scene_run(&scene);
+    EXPECT_MARKS(&scene, 0, MARK(3, 0), MARK(3, 0), 0, 0, MARK(3, 1));
+}
+
 static void condition_is_read_when_the_commands_run(void **state)
 {
     VkPhysicalDeviceConditionalRenderingFeaturesEXT features = {
@@ -203,6 +218,22 @@ static void draw_without_a_pipeline_is_reported_once_and_left_out(void **state)
     EXPECT_MARKS(&scene, 0, 0, MARK(0, 0));
 }
 
+static void pipeline_at_the_wrong_bind_point_runs_nothing(void **state)
+{
+    struct scene scene = scene_begin(test_gpu_unvalidated(NULL));
+    struct gpu_pipeline compute = gpu_compute_pipeline(scene.gpu, scene.pipeline.layout, &mark_comp, NULL);
+
+    vkCmdBindPipeline(scene.commands, VK_PIPELINE_BIND_POINT_GRAPHICS, compute.handle);
+    vkCmdDraw(scene.commands, 1, 1, 0, 0);
+    vkCmdEndRendering(scene.commands);
+    gpu_bind(scene.commands, &compute, scene.set.handle);
+    vkCmdBindPipeline(scene.commands, VK_PIPELINE_BIND_POINT_COMPUTE, scene.pipeline.handle);
+    vkCmdDispatch(scene.commands, 1, 1, 1);
+    gpu_run(scene.gpu, scene.commands);
+    assert_int_equal(test_count_messages("no complete graphics pipeline bound"), 1);
+    EXPECT_MARKS(&scene, 0);
+}
+
 /* The user data counts the allocations that may still succeed. */
 static void *VKAPI_CALL allocate_while_allowed(void *allowed, size_t size_bytes, size_t alignment_bytes,
                                                VkSystemAllocationScope scope)
@@ -263,4 +294,5 @@ API_MAIN(API_TEST(count_buffer_and_maximum_both_limit_indirect_draws), API_TEST(
          API_TEST(multi_draw_numbers_its_draws_of_byte_indices), API_TEST(condition_is_read_when_the_commands_run),
          API_TEST(secondary_draws_in_the_pass_of_its_primary), API_TEST(dispatch_starts_at_its_base_or_reads_its_count),
          API_TEST(draw_without_a_pipeline_is_reported_once_and_left_out),
-         API_TEST(recording_survives_each_failed_allocation))
+         API_TEST(recording_survives_each_failed_allocation), API_TEST(pipeline_at_the_wrong_bind_point_runs_nothing),
+         API_TEST(multi_draw_keeps_what_its_array_held))

@@ -175,6 +175,58 @@ static void a_template_follows_its_offsets_and_strides(void **state)
     assert_output(120, 105, 107, 109);
 }
 
+static void neighbouring_entries_of_a_template_keep_their_own_sources(void **state)
+{
+    static const uint32_t orders[][4] = {{1, 2, 3, 4}, {2, 5, 8, 11}, {1, 2, 4, 6}, {9, 8, 7, 6}, {3, 3, 3, 5}};
+    struct gpu *gpu = set_up(test_gpu_unvalidated(NULL));
+    VkDescriptorSetLayout layout = test_layout(gpu, 0, FOUR_BUFFERS);
+    VkDescriptorSet set = gpu_set_allocate(gpu, rig.pool, layout);
+    size_t size = sizeof(rig.source[0]);
+
+    for (size_t i = 0; i < ARRAY_LENGTH(orders); i++) {
+        const uint32_t *order = orders[i];
+        VkDescriptorUpdateTemplateEntry entries[4];
+
+        for (uint32_t j = 0; j < 4; j++)
+            entries[j] = (VkDescriptorUpdateTemplateEntry){j & 2, j & 1, 1, TYPE(STORAGE_BUFFER), order[j] * size};
+        memset(rig.output.data, 0, rig.output.size_bytes);
+        vkUpdateDescriptorSetWithTemplate(gpu->device, set, template_for(layout, NULL, entries, 4), rig.source);
+        run(&four_buffers_comp, layout, set);
+        assert_output(100 + order[0], 100 + order[1], 100 + order[2], 100 + order[3]);
+    }
+}
+
+/* glsl first_set_only.comp
+layout(local_size_x = 1) in;
+layout(set = 0, binding = 0) buffer Output { uint words[]; };
+
+void main()
+{
+    words[words[63]++] = 7;
+}
+*/
+static void a_set_stays_bound_through_a_pipeline_that_lacks_it(void **state)
+{
+    struct gpu *gpu = set_up(test_gpu_unvalidated(NULL));
+    VkDescriptorSetLayout layout = test_layout(gpu, 0, FOUR_BUFFERS);
+    VkDescriptorSet set = gpu_set_allocate(gpu, rig.pool, layout);
+    struct gpu_pipeline both = pipeline_for(&four_buffers_comp, layout);
+    struct gpu_pipeline first =
+        gpu_compute_pipeline(gpu, gpu_pipeline_layout(gpu, &rig.output_set.layout, 1), &first_set_only_comp, NULL);
+    VkCommandBuffer commands = gpu_begin(gpu);
+
+    update(set, 0, 0, TYPE(STORAGE_BUFFER), 4, &rig.source[0]);
+    vkCmdBindDescriptorSets(commands, COMPUTE, both.layout, 0, 2, (VkDescriptorSet[]){rig.output_set.handle, set}, 0,
+                            NULL);
+    for (int i = 0; i < 2; i++) {
+        vkCmdBindPipeline(commands, COMPUTE, i ? both.handle : first.handle);
+        vkCmdDispatch(commands, 1, 1, 1);
+        gpu_barrier(commands);
+    }
+    gpu_run(gpu, commands);
+    assert_output(7, 100, 101, 102, 103);
+}
+
 static void a_set_outlives_its_layout(void **state)
 {
     struct gpu *gpu = set_up(test_gpu_unvalidated(NULL));
@@ -593,4 +645,6 @@ API_MAIN(API_TEST(writes_and_copies_run_on_into_later_bindings), API_TEST(a_temp
          API_TEST(a_mutable_descriptor_has_the_type_that_came_last),
          API_TEST(a_runtime_array_of_a_million_is_indexed_per_invocation),
          API_TEST(threads_update_one_host_only_set_at_once),
-         API_TEST(descriptors_are_read_from_a_buffer_and_from_embedded_samplers))
+         API_TEST(descriptors_are_read_from_a_buffer_and_from_embedded_samplers),
+         API_TEST(neighbouring_entries_of_a_template_keep_their_own_sources),
+         API_TEST(a_set_stays_bound_through_a_pipeline_that_lacks_it))

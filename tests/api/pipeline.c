@@ -141,13 +141,25 @@ static void ignored_pointers_are_not_followed(void **state)
     scene_expect(&scene, commands, (uint32_t[]){0, WHITE, 0, 0});
 }
 
-/* Its stages carry their code in their chains. */
-static VkPipeline create_library(const struct scene *scene, VkGraphicsPipelineLibraryFlagsEXT subset,
+#define SUBSET(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
+
+static struct gpu *gpu_with_libraries(void)
+{
+    VkPhysicalDeviceGraphicsPipelineLibraryFeaturesEXT features = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT, NULL, true};
+
+    return test_gpu_unvalidated(&(struct gpu_options){
+        .device_extensions = GPU_NAMES("VK_KHR_pipeline_library", "VK_EXT_graphics_pipeline_library"),
+        .extension_features = &features});
+}
+
+/* With a shader, that is its one stage, which carries its code in its chain. */
+static VkPipeline create_library(const struct scene *scene, VkGraphicsPipelineLibraryFlagsEXT subsets,
                                  const struct gpu_shader *shader)
 {
     VkGraphicsPipelineCreateInfo info = scene->graphics.info;
     const VkGraphicsPipelineLibraryCreateInfoEXT own = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT,
-                                                        (void *)info.pNext, subset};
+                                                        (void *)info.pNext, subsets};
     VkShaderModuleCreateInfo code = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO};
     VkPipelineShaderStageCreateInfo stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, &code,
                                              .pName = "main"};
@@ -157,52 +169,150 @@ static VkPipeline create_library(const struct scene *scene, VkGraphicsPipelineLi
         code.codeSize = shader->size_bytes;
         code.pCode = shader->words;
         stage.stage = shader->stage;
+        info.stageCount = 1;
+        info.pStages = &stage;
     }
     info.pNext = &own;
-    info.flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
-    info.stageCount = shader != NULL;
-    info.pStages = &stage;
+    info.flags |= VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
     assert_success(vkCreateGraphicsPipelines(scene->gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &library));
     return library;
 }
 
+static struct gpu_pipeline link_libraries(const struct scene *scene, const VkPipeline *libraries, uint32_t count)
+{
+    const VkPipelineLibraryCreateInfoKHR link = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, count,
+                                                 libraries};
+    const struct gpu_graphics graphics = {{scene->graphics.info.sType, &link, .layout = scene->graphics.info.layout}};
+
+    return gpu_graphics_pipeline(scene->gpu, &graphics);
+}
+
+static void destroy_libraries(const struct scene *scene, const VkPipeline *libraries, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        vkDestroyPipeline(scene->gpu->device, libraries[i], NULL);
+}
+
 static void linked_pipeline_takes_each_subset_from_its_library_and_outlives_them(void **state)
 {
-    VkPhysicalDeviceGraphicsPipelineLibraryFeaturesEXT features = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT, NULL, true};
-    const struct gpu_options options = {.device_extensions =
-                                            GPU_NAMES("VK_KHR_pipeline_library", "VK_EXT_graphics_pipeline_library"),
-                                        .extension_features = &features};
     struct scene scene;
     VkPipeline libraries[4];
 
-    scene_init(&scene, test_gpu_unvalidated(&options));
+    scene_init(&scene, gpu_with_libraries());
     multiply_by_constants(&scene.graphics);
     gpu_graphics_add_dynamic(&scene.graphics, VK_DYNAMIC_STATE_BLEND_CONSTANTS);
-    libraries[1] =
-        create_library(&scene, VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT, gpu_fullscreen_vert);
+    libraries[1] = create_library(&scene, SUBSET(PRE_RASTERIZATION_SHADERS), gpu_fullscreen_vert);
 
     /* The constants are dynamic only in a library that they do not belong to, and likewise the culling. */
     scene.graphics.dynamic.dynamicStateCount = 0;
     scene.graphics.raster.cullMode = VK_CULL_MODE_FRONT_AND_BACK;
     scene.graphics.blend.blendConstants[1] = 1;
-    libraries[0] = create_library(&scene, VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT, NULL);
-    libraries[2] = create_library(&scene, VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT, NULL);
-    libraries[3] = create_library(&scene, VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT, &white_frag);
+    libraries[0] = create_library(&scene, SUBSET(FRAGMENT_OUTPUT_INTERFACE), NULL);
+    libraries[2] = create_library(&scene, SUBSET(VERTEX_INPUT_INTERFACE), NULL);
+    libraries[3] = create_library(&scene, SUBSET(FRAGMENT_SHADER), &white_frag);
 
-    const VkPipelineLibraryCreateInfoKHR link = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, 4,
-                                                 libraries};
-
-    scene.graphics.info =
-        (VkGraphicsPipelineCreateInfo){scene.graphics.info.sType, &link, .layout = scene.graphics.info.layout};
-
-    struct gpu_pipeline pipeline = gpu_graphics_pipeline(scene.gpu, &scene.graphics);
+    struct gpu_pipeline pipeline = link_libraries(&scene, libraries, 4);
     VkCommandBuffer commands = scene_begin(&scene);
 
-    for (int i = 0; i < 4; i++)
-        vkDestroyPipeline(scene.gpu->device, libraries[i], NULL);
+    destroy_libraries(&scene, libraries, 4);
     draw_pixel(commands, &pipeline, 2);
     scene_expect(&scene, commands, (uint32_t[]){0, 0, 0xff00, 0});
+}
+
+static void pipelines_from_one_library_of_shaders_keep_their_own_state_and_lives(void **state)
+{
+    struct scene scene;
+    struct gpu_pipeline pipelines[WIDTH];
+    VkPipeline libraries[2];
+
+    scene_init(&scene, gpu_with_libraries());
+    libraries[0] = create_library(&scene, SUBSET(PRE_RASTERIZATION_SHADERS) | SUBSET(FRAGMENT_SHADER), NULL);
+    for (int x = 0; x < WIDTH; x++) {
+        scene.graphics.blends[0].colorWriteMask = 1U << x;
+        libraries[1] = create_library(&scene, SUBSET(VERTEX_INPUT_INTERFACE) | SUBSET(FRAGMENT_OUTPUT_INTERFACE), NULL);
+        pipelines[x] = link_libraries(&scene, libraries, 2);
+
+        size_t mark = scene.gpu->owned_count;
+
+        link_libraries(&scene, libraries, 2);
+        gpu_release(scene.gpu, mark);
+        destroy_libraries(&scene, &libraries[1], 1);
+    }
+    destroy_libraries(&scene, libraries, 1);
+
+    VkCommandBuffer commands = scene_begin(&scene);
+
+    for (int32_t x = 0; x < WIDTH; x++)
+        draw_pixel(commands, &pipelines[x], x);
+    scene_expect(&scene, commands, (uint32_t[]){0xff, 0xff00, 0xff0000, 0xff000000});
+}
+
+/* glsl view.vert
+#extension GL_EXT_multiview : require
+layout(location = 0) flat out int vertex_view;
+
+void main()
+{
+    gl_Position = vec4(gl_VertexIndex == 1 ? 3 : -1, gl_VertexIndex == 2 ? 3 : -1, 0, 1);
+    vertex_view = gl_ViewIndex;
+}
+*/
+/* glsl view.frag
+#extension GL_EXT_multiview : require
+layout(location = 0) flat in int vertex_view;
+layout(location = 0) out vec4 color;
+
+void main()
+{
+    color = vec4(vertex_view, gl_ViewIndex, 0, 1);
+}
+*/
+static struct gpu_pipeline link_with_device_index(struct scene *scene, bool in_vertex, bool in_fragment)
+{
+    VkPipelineCreateFlags *flags = &scene->graphics.info.flags;
+    VkPipeline libraries[2];
+
+    *flags = in_vertex ? VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT : 0;
+    libraries[0] =
+        create_library(scene, SUBSET(VERTEX_INPUT_INTERFACE) | SUBSET(PRE_RASTERIZATION_SHADERS), &view_vert);
+    *flags = in_fragment ? VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT : 0;
+    libraries[1] = create_library(scene, SUBSET(FRAGMENT_SHADER) | SUBSET(FRAGMENT_OUTPUT_INTERFACE), &view_frag);
+
+    struct gpu_pipeline pipeline = link_libraries(scene, libraries, 2);
+
+    destroy_libraries(scene, libraries, 2);
+    return pipeline;
+}
+
+/* Only view 1 is drawn, and the index of the only device is 0. Red is the vertex shader's, green the fragment's. */
+static void each_library_chooses_the_source_of_its_view_index(void **state)
+{
+    struct scene scene;
+
+    scene_init(&scene, gpu_with_libraries());
+
+    const struct gpu_image target =
+        gpu_image(scene.gpu, &(struct gpu_image_info){VK_FORMAT_R8G8B8A8_UNORM, WIDTH, 1, .layers = 2});
+    const VkRenderingAttachmentInfo colour = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO, NULL, target.view,
+                                              VK_IMAGE_LAYOUT_GENERAL};
+    const VkRenderingInfo rendering = {VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea.extent = {WIDTH, 1},
+                                       .viewMask = 1 << 1, .colorAttachmentCount = 1, .pColorAttachments = &colour};
+    const uint32_t expected[WIDTH] = {0xff00ffff, 0xff00ff00, 0xff0000ff, 0xff000000};
+    VkCommandBuffer commands = gpu_begin(scene.gpu);
+    uint32_t pixels[2][WIDTH];
+
+    scene.graphics.rendering.viewMask = rendering.viewMask;
+    vkCmdBeginRendering(commands, &rendering);
+    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, WIDTH, 1, 0, 1});
+    for (int32_t x = 0; x < WIDTH; x++) {
+        struct gpu_pipeline pipeline = link_with_device_index(&scene, x & 1, x & 2);
+
+        draw_pixel(commands, &pipeline, x);
+    }
+    vkCmdEndRendering(commands);
+    gpu_run(scene.gpu, commands);
+    gpu_image_read(scene.gpu, &target, 0, pixels, sizeof(pixels));
+    assert_memory_equal(pixels[1], expected, sizeof(expected));
 }
 
 static VkComputePipelineCreateInfo compute_info(struct gpu *gpu, const struct gpu_shader *shader)
@@ -280,6 +390,8 @@ static void cache_ignores_damaged_data_and_writes_a_valid_header(void **state)
 API_MAIN(API_TEST(each_draw_has_the_state_of_its_time), API_TEST(dynamic_discard_overrides_the_create_info),
          API_TEST(ignored_pointers_are_not_followed),
          API_TEST(linked_pipeline_takes_each_subset_from_its_library_and_outlives_them),
+         API_TEST(pipelines_from_one_library_of_shaders_keep_their_own_state_and_lives),
+         API_TEST(each_library_chooses_the_source_of_its_view_index),
          API_TEST(refused_shader_fails_only_its_own_pipeline_unless_asked),
          API_TEST(creation_gives_feedback_and_never_requires_a_compile),
          API_TEST(cache_ignores_damaged_data_and_writes_a_valid_header))

@@ -161,6 +161,27 @@ static void the_old_form_of_submit_mixes_binary_and_timeline_semaphores(void **s
     assert_success(wait_on_host(gpu, both[1], 4, LONG_NS));
 }
 
+static void a_signal_does_not_wait_for_later_submissions_of_its_call(void **state)
+{
+    struct gpu *gpu = test_gpu(NULL);
+    VkSemaphore ball = semaphore_of(gpu, VK_SEMAPHORE_TYPE_TIMELINE, 0);
+    VkFence fence = fence_with(gpu, 0);
+    const VkSemaphoreSubmitInfo signal = {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, ball, 1,
+                                          VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
+    const VkSemaphoreSubmitInfo wait = {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, ball, 2,
+                                        VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
+    const VkSubmitInfo2 infos[] = {
+        {VK_STRUCTURE_TYPE_SUBMIT_INFO_2, .signalSemaphoreInfoCount = 1, .pSignalSemaphoreInfos = &signal},
+        {VK_STRUCTURE_TYPE_SUBMIT_INFO_2, .waitSemaphoreInfoCount = 1, .pWaitSemaphoreInfos = &wait},
+    };
+
+    assert_success(vkQueueSubmit2(gpu->queue, 2, infos, fence));
+    assert_success(wait_on_host(gpu, ball, 1, LONG_NS));
+    assert_result(vkGetFenceStatus(gpu->device, fence), VK_NOT_READY);
+    assert_success(signal_from_host(gpu, ball, 2));
+    assert_success(vkWaitForFences(gpu->device, 1, &fence, VK_TRUE, LONG_NS));
+}
+
 #define RALLIES 2000
 
 struct rally {
@@ -254,4 +275,5 @@ API_MAIN(API_TEST(a_fence_is_signalled_by_an_empty_submission_and_reset),
          API_TEST(the_queue_and_a_thread_wake_each_other_every_time),
          API_TEST(events_are_set_and_reset_by_the_host_and_by_commands),
          API_TEST(commands_wait_for_an_event_that_the_host_sets_later),
-         API_TEST(a_small_submission_is_done_on_return_and_starts_no_thread))
+         API_TEST(a_small_submission_is_done_on_return_and_starts_no_thread),
+         API_TEST(a_signal_does_not_wait_for_later_submissions_of_its_call))

@@ -8,26 +8,27 @@
 #include "scoria/kernel/fragment.h"
 #include "scoria/raster/state.h"
 
-/* The surfaces start at the view's first layer. Pixels that are not cleared keep their contents. */
-struct engine_attachment {
-    struct format_surface surface;
-    bool clear;
-    VkClearColorValue clear_value; /* depth is float32[0] and stencil is uint32[0] */
-    VkResolveModeFlagBits resolve_mode;
-    struct format_surface resolve;
-};
-
-/* Attachments are numbered as the fragment kernels' targets. */
+/* Slots are numbered as the fragment kernels' targets. */
 #define ENGINE_DEPTH KERNEL_DEPTH
 #define ENGINE_STENCIL KERNEL_STENCIL
 #define ENGINE_ATTACHMENTS KERNEL_TARGETS
+
+/* The surfaces start at the view's first layer. Pixels that are not cleared keep their contents. */
+struct engine_attachment {
+    const struct format_surface *surface, *resolve; /* the second is optional */
+    VkClearColorValue clear_value;                  /* depth is float32[0] and stencil is uint32[0] */
+    VkResolveModeFlagBits resolve_mode;
+    uint8_t slot;
+    bool clear;
+};
 
 /* A subpass, or one part of a suspended and resumed pass. It ends in the same list of commands. */
 struct engine_begin_pass {
     struct engine_command command;
     VkRect2D area;
     uint32_t layers, view_mask;
-    struct engine_attachment attachments[ENGINE_ATTACHMENTS];
+    uint32_t attachment_count;
+    struct engine_attachment attachments[]; /* at most one for each slot */
 };
 void engine_run_begin_pass(struct engine *engine, const struct engine_command *command);
 
@@ -36,7 +37,7 @@ void engine_run_end_pass(struct engine *engine, const struct engine_command *com
 
 struct engine_clear_attachment {
     struct engine_command command;
-    uint32_t attachment; /* which the pass may lack */
+    uint32_t attachment; /* a slot, which the pass may lack */
     VkClearColorValue value;
     VkClearRect rect;
 };
@@ -77,9 +78,9 @@ struct engine_draw {
     struct engine_command command;
     const struct engine_draw_state *state;
     struct engine_draw_range range;
-    bool indexed;
 };
 void engine_run_draw(struct engine *engine, const struct engine_command *command);
+void engine_run_draw_indexed(struct engine *engine, const struct engine_command *command);
 
 struct engine_draw_indirect {
     struct engine_command command;

@@ -47,6 +47,14 @@ const struct format *format_of(VkFormat vk);
 uint8_t format_index(const struct format *format);
 const struct format *format_at(uint8_t index);
 
+/* Up to here, a format's number is its VkFormat. */
+#define FORMAT_LAST_BY_VALUE VK_FORMAT_BC7_SRGB_BLOCK
+
+static inline uint8_t format_index_of(VkFormat vk)
+{
+    return (uint32_t)vk <= FORMAT_LAST_BY_VALUE ? (uint8_t)vk : format_index(format_of(vk));
+}
+
 /* The format of the plane that holds one aspect. A format with one aspect is its own plane. */
 const struct format *format_plane(const struct format *format, VkImageAspectFlagBits aspect);
 

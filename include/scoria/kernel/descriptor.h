@@ -72,8 +72,9 @@ struct kernel_set {
     uint32_t dynamic_offset_count;
 };
 
-/* All that is bound at one draw or dispatch. */
+/* All that is bound at one draw or dispatch. Its memory may end after set 0, or after the last set in which the
+ * program's layout has bindings. */
 struct kernel_resources {
-    struct kernel_set sets[KERNEL_MAX_SETS];
     const uint8_t *push_constants; /* KERNEL_PUSH_CONSTANT_BYTES */
+    struct kernel_set sets[KERNEL_MAX_SETS];
 };

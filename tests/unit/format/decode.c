@@ -224,5 +224,5 @@ int main(void)
         cmocka_unit_test(reserved_modes_are_black),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }

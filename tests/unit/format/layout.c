@@ -151,5 +151,5 @@ int main(void)
         cmocka_unit_test(impossible_shapes_are_refused), cmocka_unit_test(parts_stay_within_their_surface),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }

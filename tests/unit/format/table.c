@@ -17,8 +17,10 @@ static const struct format *after(const struct format *format)
 
 static void every_format_is_found_by_its_value(void **state)
 {
-    for (const struct format *format = format_at(1); format; format = after(format))
+    for (const struct format *format = format_at(1); format; format = after(format)) {
         assert_ptr_equal(format_of(format->vk), format);
+        assert_ptr_equal(format_at(format_index_of(format->vk)), format);
+    }
     for (VkFormat vk = VK_FORMAT_R4G4_UNORM_PACK8; vk <= VK_FORMAT_BC7_SRGB_BLOCK; vk++)
         assert_int_equal(format_of(vk)->vk, vk);
     assert_non_null(format_of(VK_FORMAT_A4B4G4R4_UNORM_PACK16));
@@ -98,5 +100,5 @@ int main(void)
         cmocka_unit_test(depth_and_stencil_are_two_planes),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }
