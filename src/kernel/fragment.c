@@ -142,25 +142,21 @@ static struct tier_code *shade_code(struct kernel_thread *thread, struct kernel_
     return code;
 }
 
-static bool is_covered(kernel_quad quad)
-{
-    uint64_t halves[2];
-
-    memcpy(halves, &quad, sizeof(halves));
-    return (halves[0] | halves[1]) & ((uint64_t)KERNEL_PIXEL_COVERAGE << 32 | KERNEL_PIXEL_COVERAGE);
-}
-
 static void drop_empty_quads(struct kernel_fragment_run *run)
 {
-    kernel_quad *kept = run->quads;
+    kernel_quad *quads = run->quads;
+    size_t kept = 0;
 
-    for (const kernel_quad *quad = kept, *end = quad + run->quad_count; quad < end; quad++) {
-        bool covered = is_covered(*quad);
+    for (const kernel_quad *batch = quads, *end = batch + run->quad_count; batch < end; batch += KERNEL_BATCH_QUADS) {
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < KERNEL_BATCH_QUADS; i++) {
+            kernel_quad quad = batch[i];
 
-        *kept = *quad;
-        kept += covered;
+            quads[kept] = quad;
+            kept += (quad & KERNEL_QUAD_COVERAGE) != 0;
+        }
     }
-    run->quad_count = (uint32_t)(kept - run->quads);
+    run->quad_count = (uint32_t)kept;
 }
 
 static void drop_empty_blocks(struct kernel_fragment_run *run)
@@ -168,10 +164,11 @@ static void drop_empty_blocks(struct kernel_fragment_run *run)
     kernel_quad *kept = run->quads;
 
     for (const kernel_quad *block = kept, *end = block + run->quad_count; block < end; block += KERNEL_BATCH_QUADS) {
-        const kernel_quad quads[KERNEL_BATCH_QUADS] = {block[0], block[1], block[2], block[3]};
+        uint64_t pairs[KERNEL_BATCH_QUADS / 2];
 
-        memcpy(kept, quads, sizeof(quads));
-        kept += is_covered(quads[0] | quads[1] | quads[2] | quads[3]) ? KERNEL_BATCH_QUADS : 0;
+        memcpy(pairs, block, sizeof(pairs));
+        memcpy(kept, pairs, sizeof(pairs));
+        kept += (pairs[0] | pairs[1]) & KERNEL_QUAD_COVERAGE * 0x100000001U ? KERNEL_BATCH_QUADS : 0;
     }
     run->quad_count = (uint32_t)(kept - run->quads);
 }
@@ -179,7 +176,7 @@ static void drop_empty_blocks(struct kernel_fragment_run *run)
 /* Padding repeats the last quad without its coverage, so that its addresses are valid. */
 static void fill_last_batch(struct kernel_fragment_run *run)
 {
-    kernel_quad padding = run->quads[run->quad_count - 1] & ~KERNEL_PIXEL_COVERAGE;
+    kernel_quad padding = run->quads[run->quad_count - 1] & ~KERNEL_QUAD_COVERAGE;
 
     for (uint32_t i = run->quad_count; i % KERNEL_BATCH_QUADS; i++)
         run->quads[i] = padding;
@@ -190,12 +187,13 @@ static uint64_t count_covered(const struct kernel_fragment_run *run, bool sample
     uint64_t count = 0;
 
     for (uint32_t i = 0; i < run->quad_count; i++) {
-        for (uint32_t lane = 0; lane < 4; lane++) {
-            uint32_t coverage = run->quads[i][lane] & KERNEL_PIXEL_COVERAGE;
+        uint32_t coverage = run->quads[i] & KERNEL_QUAD_COVERAGE;
 
-            /* A hexadecimal digit for each coverage: how many bits it has. */
-            count += samples ? 0x4332322132212110U >> 4 * coverage & 15 : coverage != 0;
+        if (!samples) {
+            coverage |= coverage >> 1;
+            coverage = (coverage | coverage >> 2) & KERNEL_QUAD_FIRST_SAMPLES;
         }
+        count += (uint32_t)__builtin_popcount(coverage);
     }
     return count;
 }

@@ -1,18 +1,32 @@
 /* The two shapes of a batch, quads and blocks, behind one set of operations. Both compute the same bits. */
 #include "pixels.h"
 
-#define PLACE_BITS (((1U << 2 * KERNEL_TILE_BITS) - 1) << KERNEL_PIXEL_X_SHIFT)
+#define PLACE_BITS ((1U << KERNEL_QUAD_PRIMITIVE_SHIFT) - (1U << KERNEL_QUAD_X_SHIFT))
 
-/* Between the order of quads and that of a block's two rows. */
-#define ROWS_TO_QUADS 0xfe76dc54ba329810U
-#define QUADS_TO_ROWS 0xfeba7632dc985410U
+/* Between the order of a block's quads and that of its two rows, either way: see KERNEL_BLOCK_COLUMNS. */
+#define QUADS_AND_ROWS 0xfe76ba32dc549810U
+
+/* Between four words that each quad has, and a word for each quad. */
+#define SPREAD_WORDS 0xffffaaaa55550000U
+#define COLLECT_WORDS 0xc840c840c840c840U
 
 /* Each lane reads the one that is 1, 2 or 3 quads before it, wrapping round. */
 static const uint64_t quads_back[] = {0xba9876543210fedcU, 0x76543210fedcba98U, 0x3210fedcba987654U};
 
+/* Of a quad's first pixel. */
 static struct ir_value *coordinate(struct ir_builder *b, struct ir_value *word, uint32_t shift)
 {
-    return ir_iand_imm(b, ir_ushr_imm(b, word, shift), KERNEL_TILE_PIXELS - 1);
+    return ir_iand_imm(b, ir_ushr_imm(b, word, shift - 1), KERNEL_TILE_PIXELS - 2);
+}
+
+static struct ir_value *lane_bits(struct ir_builder *b, uint32_t shift, uint32_t mask)
+{
+    return ir_iand_imm(b, ir_ushr_imm(b, ir_lane_id(b), shift), mask);
+}
+
+static struct ir_value *coverage_shift(struct ir_builder *b)
+{
+    return ir_imul_imm(b, lane_bits(b, 0, 3), KERNEL_MAX_SAMPLES);
 }
 
 static struct ir_value *any(struct ir_builder *b, struct ir_value *condition)
@@ -24,18 +38,34 @@ static void locate_block(struct kernel_pixels *pixels)
 {
     struct ir_builder *b = pixels->b;
     struct ir_value *first = ir_load(b, &(struct ir_access){.base = pixels->access.base, .bits = 32});
+    struct ir_value *columns = ir_ushr(b, ir_u32(b, KERNEL_BLOCK_COLUMNS), lane_bits(b, 0, 12));
+    struct ir_value *x = ir_ior(b, ir_iand_imm(b, columns, 15), lane_bits(b, 0, 1)), *y = lane_bits(b, 1, 1);
 
-    pixels->block_x = coordinate(b, first, KERNEL_PIXEL_X_SHIFT);
-    pixels->block_y = coordinate(b, first, KERNEL_PIXEL_Y_SHIFT);
+    pixels->block_x = coordinate(b, first, KERNEL_QUAD_X_SHIFT);
+    pixels->block_y = coordinate(b, first, KERNEL_QUAD_Y_SHIFT);
+    pixels->x = ir_iadd(b, pixels->block_x, x);
+    pixels->y = ir_iadd(b, pixels->block_y, y);
 }
 
+/* Two turns of the batch's four words make every pair of them meet. */
 static void locate_quads(struct kernel_pixels *pixels)
 {
     struct ir_builder *b = pixels->b;
-    struct ir_value *place = ir_iand_imm(b, pixels->words, PLACE_BITS);
+    struct ir_value *batch = pixels->batch;
+    struct ir_value *crowded = ir_bool(b, false), *overlapping = crowded;
 
-    pixels->crowded = any(b, ir_ior(b, ir_ieq(b, place, ir_swizzle(b, place, quads_back[0])),
-                                    ir_ieq(b, place, ir_swizzle(b, place, quads_back[1]))));
+    for (uint32_t turn = 1; turn <= 2; turn++) {
+        struct ir_value *other = ir_quad_swizzle(b, batch, turn, turn + 1, (turn + 2) % 4, (turn + 3) % 4);
+        struct ir_value *meets = ir_ieq_imm(b, ir_iand_imm(b, ir_ixor(b, batch, other), PLACE_BITS), 0);
+        struct ir_value *common = ir_iand(b, ir_iand_imm(b, batch, KERNEL_QUAD_COVERAGE), other);
+
+        crowded = ir_ior(b, crowded, meets);
+        overlapping = ir_ior(b, overlapping, ir_iand(b, meets, ir_ilt(b, ir_u32(b, 0), common)));
+    }
+    pixels->crowded = any(b, crowded);
+    pixels->overlapping = any(b, overlapping);
+    pixels->x = ir_ior(b, coordinate(b, pixels->words, KERNEL_QUAD_X_SHIFT), lane_bits(b, 0, 1));
+    pixels->y = ir_ior(b, coordinate(b, pixels->words, KERNEL_QUAD_Y_SHIFT), lane_bits(b, 1, 1));
 }
 
 void kernel_pixels_begin(struct kernel_pixels *pixels, struct ir_builder *b, bool blocks)
@@ -45,21 +75,20 @@ void kernel_pixels_begin(struct kernel_pixels *pixels, struct ir_builder *b, boo
     pixels->access = (struct ir_access){
         .base =
             kernel_advance(b, KERNEL_RUN_FIELD(pixels, quads), ir_imul_imm(b, pixels->loop.index, sizeof(kernel_quad))),
-        .offset = ir_imul_imm(b, ir_lane_id(b), sizeof(uint32_t)),
+        .offset = ir_imul_imm(b, lane_bits(b, 0, 3), sizeof(kernel_quad)),
         .bits = 32,
-        .run_lanes = IR_LANES,
+        .run_lanes = KERNEL_BATCH_QUADS,
         .flags = IR_ACCESS_ALL_LANES,
     };
-    pixels->words = ir_load(b, &pixels->access);
-    pixels->coverage = ir_iand_imm(b, pixels->words, KERNEL_PIXEL_COVERAGE);
-    pixels->x = coordinate(b, pixels->words, KERNEL_PIXEL_X_SHIFT);
-    pixels->y = coordinate(b, pixels->words, KERNEL_PIXEL_Y_SHIFT);
-    pixels->float_x = ir_i2f(b, pixels->x, 32);
-    pixels->float_y = ir_i2f(b, pixels->y, 32);
+    pixels->batch = ir_load(b, &pixels->access);
+    pixels->words = ir_swizzle(b, pixels->batch, SPREAD_WORDS);
+    pixels->coverage = ir_iand_imm(b, ir_ushr(b, pixels->words, coverage_shift(b)), KERNEL_PIXEL_COVERAGE);
     if (blocks)
         locate_block(pixels);
     else
         locate_quads(pixels);
+    pixels->float_x = ir_i2f(b, pixels->x, 32);
+    pixels->float_y = ir_i2f(b, pixels->y, 32);
 }
 
 void kernel_pixels_end(struct kernel_pixels *pixels)
@@ -71,7 +100,11 @@ void kernel_pixels_set_coverage(const struct kernel_pixels *pixels, struct ir_va
 {
     struct ir_builder *b = pixels->b;
 
-    ir_store(b, &pixels->access, ir_ior(b, ir_iand_imm(b, pixels->words, ~KERNEL_PIXEL_COVERAGE), coverage));
+    coverage = ir_ishl(b, coverage, coverage_shift(b));
+    coverage = ir_ior(b, coverage, ir_quad_swizzle(b, coverage, 1, 0, 3, 2));
+    coverage = ir_ior(b, coverage, ir_quad_swizzle(b, coverage, 2, 3, 0, 1));
+    ir_store(b, &pixels->access,
+             ir_ior(b, ir_iand_imm(b, pixels->batch, ~KERNEL_QUAD_COVERAGE), ir_swizzle(b, coverage, COLLECT_WORDS)));
 }
 
 struct ir_value *kernel_load_slice(const struct kernel_pixels *pixels, struct ir_value *base, struct ir_value *offset,
@@ -101,8 +134,9 @@ struct ir_value *kernel_primitive_word(const struct kernel_pixels *pixels, size_
 {
     struct ir_builder *b = pixels->b;
     uint32_t word = (uint32_t)(offset_bytes / sizeof(uint32_t));
-    struct ir_value *offset =
-        pixels->blocks ? ir_u32(b, 0) : ir_ushr_imm(b, pixels->words, KERNEL_PIXEL_PRIMITIVE_SHIFT);
+    struct ir_value *number =
+        pixels->blocks ? ir_u32(b, 0) : ir_ushr_imm(b, pixels->words, KERNEL_QUAD_PRIMITIVE_SHIFT);
+    struct ir_value *offset = ir_imul_imm(b, number, sizeof(struct kernel_primitive));
 
     return kernel_spread(pixels, kernel_load_slice(pixels, KERNEL_RUN_FIELD(pixels, primitives), offset, word), word);
 }
@@ -176,7 +210,7 @@ struct kernel_turns kernel_turns_begin(const struct kernel_pixels *pixels, struc
     struct ir_value *waiting = ir_var_load(b, turns.waiting);
 
     ir_var_store(b, lanes, waiting);
-    ir_if(b, pixels->crowded);
+    ir_if(b, pixels->overlapping);
     ir_var_store(b, lanes, first_in_line(pixels, waiting));
     ir_endif(b);
     turns.lanes = ir_var_load(b, lanes);
@@ -198,10 +232,10 @@ void kernel_turns_end(const struct kernel_pixels *pixels, const struct kernel_tu
     ir_block_end(b);
 }
 
-static struct kernel_texel reorder(struct ir_builder *b, struct kernel_texel texel, uint64_t pattern)
+static struct kernel_texel reorder(struct ir_builder *b, struct kernel_texel texel)
 {
     for (uint32_t i = 0; i < IR_MAX_ELEMENTS && texel.elements[i]; i++)
-        texel.elements[i] = ir_swizzle(b, texel.elements[i], pattern);
+        texel.elements[i] = ir_swizzle(b, texel.elements[i], QUADS_AND_ROWS);
     return texel;
 }
 
@@ -230,7 +264,7 @@ struct kernel_place kernel_place_load(const struct kernel_pixels *pixels, uint32
             kernel_advance(b, base, texel_offset(b, format, row_bytes, pixels->block_x, pixels->block_y));
         place.access.offset = texel_offset(b, format, row_bytes, ir_iand_imm(b, lane, 7), ir_ushr_imm(b, lane, 3));
         place.access.run_lanes = KERNEL_BLOCK_PIXELS;
-        place.old = reorder(b, kernel_texel_load(b, format, place.access), ROWS_TO_QUADS);
+        place.old = reorder(b, kernel_texel_load(b, format, place.access));
     } else {
         place.access.offset = texel_offset(b, format, row_bytes, pixels->x, pixels->y);
         place.access.run_lanes = 2;
@@ -279,6 +313,6 @@ void kernel_place_store(const struct kernel_pixels *pixels, const struct kernel_
     for (uint32_t i = 0; i < IR_MAX_ELEMENTS && whole.elements[i]; i++)
         whole.elements[i] = ir_select(b, lanes, fresh->elements[i], whole.elements[i]);
     if (pixels->blocks)
-        whole = reorder(b, whole, QUADS_TO_ROWS);
+        whole = reorder(b, whole);
     kernel_texel_store(b, place->format, place->access, &whole);
 }

@@ -10,13 +10,15 @@ struct kernel_pixels {
     struct ir_value *run; /* struct kernel_fragment_run */
     bool blocks;
     struct kernel_loop loop;
-    struct ir_access access; /* of the batch's words */
-    struct ir_value *words;
+    struct ir_access access;            /* of `batch` */
+    struct ir_value *batch;             /* the words of its four quads, in the lanes of each quad */
+    struct ir_value *words;             /* of each lane's own quad */
     struct ir_value *x, *y;             /* within the tile */
     struct ir_value *float_x, *float_y; /* the same, as planes take them */
     struct ir_value *coverage;
     struct ir_value *block_x, *block_y; /* uniform, of a block */
-    struct ir_value *crowded;           /* uniform, of quads: two of them are at the same place */
+    /* Uniform, of quads: two of them are at the same place; and they even cover the same sample. */
+    struct ir_value *crowded, *overlapping;
 };
 
 #define KERNEL_RUN_FIELD(pixels, field) IR_FIELD((pixels)->b, (pixels)->run, struct kernel_fragment_run, field)

@@ -1,4 +1,4 @@
-/* The specification's "Primitive Topologies", and the reuse of indexed vertices. */
+/* The specification's "Primitive Topologies". */
 #include "scoria/raster/assemble.h"
 
 /* A primitive i takes its vertices from i * step onwards. */
@@ -169,28 +169,4 @@ uint32_t raster_assemble(const struct raster_source *source, struct raster_curso
             *cursor = (struct raster_cursor){.strip_start = end < source->count ? end + 1 : end};
     }
     return done;
-}
-
-/* Serial numbers tell the slots of this call from older ones, so the table is not cleared. Whether a vertex is new is
- * as good as random, hence the masks in place of a branch. */
-uint32_t raster_reuse_vertices(struct raster_reuse *reuse, uint32_t *vertices, uint32_t count, uint16_t *corners)
-{
-    if (reuse->last_serial > INT32_MAX)
-        memset(reuse, 0, sizeof(*reuse));
-
-    uint32_t first = reuse->last_serial + 1, next = first;
-
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t vertex = vertices[i];
-        struct raster_seen *seen = &reuse->slots[(vertex + vertex / RASTER_REUSE_SLOTS * 763) % RASTER_REUSE_SLOTS];
-        uint32_t is_new = 0U - ((seen->vertex != vertex) | (seen->serial < first));
-        uint32_t serial = (seen->serial & ~is_new) | (next & is_new);
-
-        *seen = (struct raster_seen){vertex, serial};
-        vertices[next - first] = vertex;
-        corners[i] = (uint16_t)(serial - first);
-        next -= is_new;
-    }
-    reuse->last_serial = next - 1;
-    return next - first;
 }

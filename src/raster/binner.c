@@ -11,6 +11,7 @@ struct raster_binner *raster_binner_create(struct raster_scene *scene)
 
     if (binner) {
         memset(binner, 0, offsetof(struct raster_binner, positions));
+        binner->isa = cpu_isa();
         binner->scene = scene;
     }
     return binner;
@@ -64,11 +65,11 @@ void raster_close_group(struct raster_binner *binner)
              sizeof(*group) + triangle_bytes + open->touch_count * sizeof(struct raster_touch), 0);
 
     if (group) {
-        struct raster_touch *touches = (struct raster_touch *)((uint8_t *)(group + 1) + triangle_bytes);
+        struct raster_touch *touches = raster_group_touches(group);
         uint32_t offset = (uint32_t)((uint8_t *)group - binner->scene->base);
 
         *group = *open;
-        memcpy(group + 1, binner->triangles, triangle_bytes);
+        memcpy(raster_group_triangles(group), binner->triangles, triangle_bytes);
         for (uint32_t i = 0; i < open->touch_count; i++)
             touches[i] = (struct raster_touch){binner->masks[binner->touched[i]], binner->touched[i], offset};
         *(binner->chain.last ? &binner->chain.last->next : &binner->chain.first) = group;
@@ -105,14 +106,57 @@ bool raster_bin_for(struct raster_binner *binner, const struct raster_draw *draw
     return !binner->chain.failed;
 }
 
+void raster_touch_tiles(struct raster_binner *binner, const struct raster_triangle *triangle, uint64_t bit)
+{
+    const uint32_t columns = binner->scene->columns;
+    const uint32_t first_x = triangle->x0 / KERNEL_TILE_PIXELS, last_x = (triangle->x1 - 1U) / KERNEL_TILE_PIXELS;
+    const uint32_t first_y = triangle->y0 / KERNEL_TILE_PIXELS, last_y = (triangle->y1 - 1U) / KERNEL_TILE_PIXELS;
+
+    for (uint32_t y = first_y; y <= last_y; y++) {
+        for (uint32_t x = first_x; x <= last_x; x++)
+            raster_touch_tile(binner, y * columns + x, bit);
+    }
+}
+
+static uint32_t offset_of(const struct raster_binner *binner, const void *record)
+{
+    return (uint32_t)((const uint8_t *)record - binner->scene->base);
+}
+
 void raster_bin_any(struct raster_binner *binner, const struct raster_primitive *primitive,
                     const struct raster_rect *bounds, const struct raster_vertex *a, const struct raster_vertex *b,
                     const struct raster_vertex *c)
 {
+    int32_t inset = raster_sample_inset(primitive->setup);
+    int32_t left = MIN(a->x, b->x), right = MAX(a->x, b->x), top = MIN(a->y, b->y), bottom = MAX(a->y, b->y);
+    /* A sample on a right or bottom edge is not covered. */
+    struct raster_rect whole = {
+        (MIN(left, c->x) + inset - 1) >> RASTER_SUBPIXEL_BITS,
+        (MIN(top, c->y) + inset - 1) >> RASTER_SUBPIXEL_BITS,
+        ((MAX(right, c->x) - inset - 1) >> RASTER_SUBPIXEL_BITS) + 1,
+        ((MAX(bottom, c->y) - inset - 1) >> RASTER_SUBPIXEL_BITS) + 1,
+    };
+    struct raster_rect rect = raster_intersect(whole, *bounds);
     int64_t area = raster_area(a, b, c);
 
-    if (area)
-        raster_bin(binner, primitive, bounds, a, area > 0 ? b : c, area > 0 ? c : b);
+    if (!area || raster_is_empty(rect))
+        return;
+
+    bool scissored = (rect.x0 ^ whole.x0) | (rect.y0 ^ whole.y0) | (rect.x1 ^ whole.x1) | (rect.y1 ^ whole.y1);
+    const struct raster_triangle triangle = {
+        .vertices = {offset_of(binner, a), offset_of(binner, area > 0 ? b : c), offset_of(binner, area > 0 ? c : b)},
+        .provoking_and_flags = offset_of(binner, primitive->provoking) |
+                               (primitive->back_facing ? RASTER_BACK_FACING : 0) | (scissored ? RASTER_SCISSORED : 0),
+        .id = primitive->id,
+        .depth_bias = primitive->depth_bias,
+        .x0 = (uint16_t)rect.x0,
+        .y0 = (uint16_t)rect.y0,
+        .x1 = (uint16_t)rect.x1,
+        .y1 = (uint16_t)rect.y1,
+    };
+
+    binner->chain.area_pixels += (uint32_t)((rect.x1 - rect.x0) * (rect.y1 - rect.y0));
+    raster_bin(binner, &triangle, -1);
 }
 
 struct raster_chain raster_take_chain(struct raster_binner *binner)

@@ -1,6 +1,7 @@
 /* Collects projected triangles into groups, and notes the tiles that each touches. */
 #pragma once
 
+#include "scoria/base/cpu.h"
 #include "store.h"
 
 struct raster_slab {
@@ -8,7 +9,14 @@ struct raster_slab {
     size_t left_bytes;
 };
 
+struct raster_projected {
+    int32_t x, y; /* in subpixels; 0 outside the guard band */
+    uint32_t outcode;
+    uint32_t offset; /* of the record */
+} __attribute__((aligned(16)));
+
 struct raster_binner {
+    enum cpu_isa isa;
     struct raster_scene *scene;
     uint64_t generation; /* of the scene, when the slabs were taken */
     struct raster_slab record_slab, group_slab;
@@ -22,7 +30,7 @@ struct raster_binner {
 
     /* Of the vertices of the batch in hand. */
     raster_float4 positions[RASTER_BATCH_VERTICES];
-    uint32_t outcodes[RASTER_BATCH_VERTICES];
+    struct raster_projected projected[RASTER_BATCH_VERTICES];
 };
 
 /* What the triangles that come of one primitive share. */
@@ -47,65 +55,40 @@ static inline int64_t raster_area(const struct raster_vertex *a, const struct ra
     return (int64_t)(b->x - a->x) * (c->y - a->y) - (int64_t)(c->x - a->x) * (b->y - a->y);
 }
 
-static ALWAYS_INLINE void raster_touch_tiles(struct raster_binner *binner, struct raster_rect rect, uint64_t bit)
+/* How far a pixel's outermost sample is from its border, in subpixels. */
+static inline int32_t raster_sample_inset(const struct raster_setup *setup)
 {
-    uint32_t columns = binner->scene->columns, count = binner->group.touch_count;
-
-    for (int32_t y = rect.y0 >> KERNEL_TILE_BITS; y <= (rect.y1 - 1) >> KERNEL_TILE_BITS; y++) {
-        for (int32_t x = rect.x0 >> KERNEL_TILE_BITS; x <= (rect.x1 - 1) >> KERNEL_TILE_BITS; x++) {
-            uint32_t tile = (uint32_t)y * columns + (uint32_t)x;
-
-            binner->touched[count] = tile;
-            count += !binner->masks[tile];
-            binner->masks[tile] |= bit;
-        }
-    }
-    binner->group.touch_count = count;
+    return setup->samples > 1 ? RASTER_SUBPIXELS / 8 : RASTER_SUBPIXELS / 2;
 }
 
-/* The triangle runs clockwise. */
-static ALWAYS_INLINE void raster_bin(struct raster_binner *binner, const struct raster_primitive *primitive,
-                                     const struct raster_rect *bounds, const struct raster_vertex *a,
-                                     const struct raster_vertex *b, const struct raster_vertex *c)
+static ALWAYS_INLINE void raster_touch_tile(struct raster_binner *binner, uint32_t tile, uint64_t bit)
 {
-    /* How far a pixel's outermost sample is from its border. A sample on a right or bottom edge is not covered. */
-    int32_t inset = primitive->setup->samples > 1 ? RASTER_SUBPIXELS / 8 : RASTER_SUBPIXELS / 2;
-    int32_t left = MIN(a->x, b->x), right = MAX(a->x, b->x), top = MIN(a->y, b->y), bottom = MAX(a->y, b->y);
-    struct raster_rect whole = {
-        (MIN(left, c->x) + inset - 1) >> RASTER_SUBPIXEL_BITS,
-        (MIN(top, c->y) + inset - 1) >> RASTER_SUBPIXEL_BITS,
-        ((MAX(right, c->x) - inset - 1) >> RASTER_SUBPIXEL_BITS) + 1,
-        ((MAX(bottom, c->y) - inset - 1) >> RASTER_SUBPIXEL_BITS) + 1,
-    };
-    struct raster_rect rect = raster_intersect(whole, *bounds);
+    uint64_t *mask = &binner->masks[tile], before = *mask;
+    uint32_t count = binner->group.touch_count;
 
-    if (raster_is_empty(rect))
-        return;
+    binner->touched[count] = tile;
+    binner->group.touch_count = count + !before;
+    *mask = before | bit;
+}
 
-    const uint8_t *base = binner->scene->base;
+void raster_touch_tiles(struct raster_binner *binner, const struct raster_triangle *triangle, uint64_t bit);
+
+/* `only_tile` is negative unless the triangle is known to lie within that one. */
+static ALWAYS_INLINE void raster_bin(struct raster_binner *binner, const struct raster_triangle *triangle,
+                                     int32_t only_tile)
+{
     uint32_t slot = binner->group.triangle_count++;
-    bool scissored = (rect.x0 ^ whole.x0) | (rect.y0 ^ whole.y0) | (rect.x1 ^ whole.x1) | (rect.y1 ^ whole.y1);
 
-    binner->triangles[slot] = (struct raster_triangle){
-        .vertices = {(uint32_t)((const uint8_t *)a - base), (uint32_t)((const uint8_t *)b - base),
-                     (uint32_t)((const uint8_t *)c - base)},
-        .provoking = (uint32_t)(primitive->provoking - base),
-        .id = primitive->id,
-        .depth_bias = primitive->depth_bias,
-        .x0 = (uint16_t)rect.x0,
-        .y0 = (uint16_t)rect.y0,
-        .x1 = (uint16_t)rect.x1,
-        .y1 = (uint16_t)rect.y1,
-    };
-    binner->group.back_facing |= (uint64_t)primitive->back_facing << slot;
-    binner->group.scissored |= (uint64_t)scissored << slot;
-    binner->chain.area_pixels += (uint32_t)((rect.x1 - rect.x0) * (rect.y1 - rect.y0));
-    raster_touch_tiles(binner, rect, (uint64_t)1 << slot);
+    binner->triangles[slot] = *triangle;
+    if (only_tile >= 0)
+        raster_touch_tile(binner, (uint32_t)only_tile, (uint64_t)1 << slot);
+    else
+        raster_touch_tiles(binner, triangle, (uint64_t)1 << slot);
     if (slot + 1 == RASTER_GROUP_TRIANGLES)
         raster_close_group(binner);
 }
 
-/* The same, out of line and for either winding. */
+/* Bins a triangle of either winding, if it may cover a sample within the bounds. */
 void raster_bin_any(struct raster_binner *binner, const struct raster_primitive *primitive,
                     const struct raster_rect *bounds, const struct raster_vertex *a, const struct raster_vertex *b,
                     const struct raster_vertex *c);

@@ -1,273 +1,228 @@
-/* Walks a triangle's edge functions a quad at a time.
+/* Tests a triangle's edge functions a patch at a time, with a quad in each lane.
  *
- * Samples lie whole pixels apart, so dropping the subpixel bits of an edge function changes none of its signs, and
- * what is left fits 32 bits throughout a tile. A small triangle tests every quad of its bounds. A wider one solves its
- * edges for each row first, and tests only the quads that an edge crosses. */
+ * A small triangle tests every patch of its bounds, and most need just one. A large one first sorts the tile's patches
+ * into those that it misses, fills or crosses. The functions are unsigned so that they may wrap outside the tile. */
 #include "cover.h"
 
-#define FAR_VALUE (1 << 30)
-#define LEAST_SPAN_PIXELS 16
-#define LEAST_BLOCK_QUADS 128
+#include "lanes.h"
 
-typedef uint32_t uint4 __attribute__((vector_size(16)));
+#define LEAST_BLOCK_PATCHES 16
 
-/* For whole pixels: not negative if the sample is covered. One on an edge belongs to a top or left edge. */
-static ALWAYS_INLINE int32_t edge_at_origin(const struct raster_edge *edge, uint32_t samples, uint32_t sample)
-{
-    bool is_top_left = edge->per_x > 0 || (edge->per_x == 0 && edge->per_y > 0);
-    int64_t value = edge->at_origin - !is_top_left;
+#define FOR_EACH_EDGE(i) _Pragma("GCC unroll 3") for (uint32_t i = 0; (i) < 3; (i)++)
 
-    if (samples > 1) {
-        value += (int64_t)edge->per_x * raster_sample_offset(KERNEL_SAMPLE_XS, sample) +
-                 (int64_t)edge->per_y * raster_sample_offset(KERNEL_SAMPLE_YS, sample);
-    }
-    value >>= RASTER_SUBPIXEL_BITS;
-    return (int32_t)CLAMP(value, -FAR_VALUE, FAR_VALUE);
-}
+static_assert(RASTER_PATCH_QUADS == LANES && RASTER_PATCH_WIDTH_PIXELS * LANES == KERNEL_TILE_PIXELS,
+              "a patch's quads, and a row of patches, fill the lanes");
 
-/* Where an edge crosses the rows of a tile: x = at_origin + per_y * y. */
-struct crossing {
-    double outer, inner, per_y;
-    bool is_left;
-};
+/* Of each lane's quad within its patch, in pixels. */
+#define COLUMN(lane) (KERNEL_BLOCK_COLUMNS >> 4 * ((lane) % KERNEL_BATCH_QUADS) & 15)
+static const lanes_int lane_xs = {COLUMN(0), COLUMN(1), COLUMN(2), COLUMN(3),
+                                  COLUMN(4), COLUMN(5), COLUMN(6), COLUMN(7)};
+static const lanes_int lane_ys = {0, 0, 0, 0, 2, 2, 2, 2};
 
-static struct crossing crossing_of(const struct raster_edge *edge, uint32_t samples)
-{
-    /* A level edge counts as a left one that is all but level. */
-    double scale = edge->per_x ? -1.0 / edge->per_x : -1024.0;
-    int32_t most = INT32_MIN, least = INT32_MAX;
-
-    for (uint32_t sample = 0; sample < samples; sample++) {
-        int32_t value = edge_at_origin(edge, samples, sample);
-
-        most = MAX(most, value);
-        least = MIN(least, value);
-    }
-    return (struct crossing){
-        .outer = ((double)most + MAX(edge->per_y, 0)) * scale,
-        .inner = ((double)least + MIN(edge->per_y, 0)) * scale,
-        .per_y = edge->per_y * scale,
-        .is_left = edge->per_x >= 0,
-    };
-}
-
-static struct raster_span span_at(const struct crossing crossings[3], struct raster_rect rect, int32_t y)
-{
-    const double slack = 1.0 / 1024;
-    double first = rect.x0, last = rect.x1 - 1, inner_first = 0, inner_last = KERNEL_TILE_PIXELS;
-
-    for (uint32_t i = 0; i < 3; i++) {
-        double shift = crossings[i].per_y * y, outer = crossings[i].outer + shift, inner = crossings[i].inner + shift;
-
-        if (crossings[i].is_left) {
-            first = MAX(first, outer);
-            inner_first = MAX(inner_first, inner + 1);
-        } else {
-            last = MIN(last, outer + slack);
-            inner_last = MIN(inner_last, inner - slack);
-        }
-    }
-    if (first > last + slack || last < 0)
-        return (struct raster_span){0};
-
-    struct raster_span span = {(uint8_t)first, (uint8_t)((uint8_t)last + 1)};
-
-    if (inner_first <= inner_last) {
-        span.inner_first = (uint8_t)inner_first;
-        span.inner_end = (uint8_t)inner_last + 1;
-    }
-    return span;
-}
-
-static int32_t round_down(int32_t x, int32_t step)
-{
-    return x & -step;
-}
-
-static int32_t round_up(int32_t x, int32_t step)
-{
-    return (x + step - 1) & -step;
-}
-
-static bool is_full(struct raster_span span, struct raster_rect rect)
-{
-    return span.inner_first <= rect.x0 && span.inner_end >= rect.x1;
-}
-
-bool raster_cover_plan(struct raster_cover *cover)
-{
-    struct raster_rect rect = cover->rect;
-
-    cover->has_spans = rect.x1 - rect.x0 >= LEAST_SPAN_PIXELS;
-    if (!cover->has_spans)
-        return false;
-
-    struct crossing crossings[3];
-    int32_t as_quads = 0, as_blocks = 0;
-
-    for (uint32_t i = 0; i < 3; i++)
-        crossings[i] = crossing_of(&cover->edges[i], cover->samples);
-
-    /* A triangle is convex: if it fills the first row and the last, it fills those between. */
-    struct raster_span top = span_at(crossings, rect, round_down(rect.y0, 2));
-    bool fills = is_full(top, rect) && is_full(span_at(crossings, rect, round_down(rect.y1 - 1, 2)), rect);
-
-    top.inner_first = (uint8_t)rect.x0;
-    top.inner_end = (uint8_t)rect.x1;
-    for (int32_t y = round_down(rect.y0, 2); y < rect.y1; y += 2) {
-        struct raster_span span = fills ? top : span_at(crossings, rect, y);
-
-        cover->spans[y / 2] = span;
-        as_quads += (round_up(span.end, 2) - round_down(span.first, 2)) / 2;
-        as_blocks += (round_up(span.end, KERNEL_BLOCK_PIXELS) - round_down(span.first, KERNEL_BLOCK_PIXELS)) / 2;
-    }
-    return as_quads >= LEAST_BLOCK_QUADS && as_blocks <= as_quads + as_quads / 4;
-}
-
-/* The edge functions are unsigned so that they may wrap where they step out of the tile. */
+/* One triangle. */
 struct walk {
-    uint4 at_origin[KERNEL_MAX_SAMPLES][3];
-    uint4 sample_bits[KERNEL_MAX_SAMPLES];
-    uint32_t per_x[3], per_y[3];
-    kernel_quad first_words;
+    const struct raster_outlines *outlines;
+    uint32_t index, samples;
     uint32_t full_coverage;
+    struct raster_rect bounds;
+    bool scissored;
+    lanes_word per_x[3], per_y[3];
 };
 
-static ALWAYS_INLINE void start_walk(struct walk *walk, const struct raster_cover *cover, uint32_t samples,
-                                     uint32_t primitive_offset)
+static ALWAYS_INLINE struct walk walk_of(const struct raster_site *site, const struct raster_outlines *outlines,
+                                         uint32_t index, uint32_t samples)
 {
-    const uint32_t right = 1U << KERNEL_PIXEL_X_SHIFT, down = 1U << KERNEL_PIXEL_Y_SHIFT;
+    struct walk walk = {
+        .outlines = outlines,
+        .index = index,
+        .samples = samples,
+        .full_coverage = site->sample_mask * KERNEL_QUAD_FIRST_SAMPLES,
+        .bounds = {outlines->x0[index], outlines->y0[index], outlines->x1[index], outlines->y1[index]},
+        .scissored = outlines->scissored[index],
+    };
 
-#pragma GCC unroll 3
-    for (uint32_t i = 0; i < 3; i++) {
-        uint32_t per_x = walk->per_x[i] = (uint32_t)cover->edges[i].per_x;
-        uint32_t per_y = walk->per_y[i] = (uint32_t)cover->edges[i].per_y;
-
-#pragma GCC unroll 4
-        for (uint32_t sample = 0; sample < samples; sample++)
-            walk->at_origin[sample][i] =
-                (uint4){0, per_x, per_y, per_x + per_y} + (uint32_t)edge_at_origin(&cover->edges[i], samples, sample);
+    FOR_EACH_EDGE (i) {
+        walk.per_x[i] = (lanes_word)lanes_of(outlines->per_x[i][index]);
+        walk.per_y[i] = (lanes_word)lanes_of(outlines->per_y[i][index]);
     }
-#pragma GCC unroll 4
-    for (uint32_t sample = 0; sample < samples; sample++)
-        walk->sample_bits[sample] = (uint4){0} + (samples > 1 ? cover->sample_mask & 1U << sample : cover->sample_mask);
-    walk->first_words =
-        (kernel_quad){0, right, down, right + down} + (primitive_offset << KERNEL_PIXEL_PRIMITIVE_SHIFT);
-    walk->full_coverage = cover->sample_mask;
+    return walk;
 }
 
-static ALWAYS_INLINE kernel_quad words_at(const struct walk *walk, int32_t x, int32_t y)
+/* The covered samples of the quads whose first pixels are at x and y, within the bounds or not. */
+static ALWAYS_INLINE lanes_word test_quads(const struct walk *walk, lanes_int x, lanes_int y)
 {
-    return walk->first_words + ((uint32_t)x << KERNEL_PIXEL_X_SHIFT | (uint32_t)y << KERNEL_PIXEL_Y_SHIFT);
-}
+    lanes_word moved[3], outside = {0};
 
-/* Tests the pixels from `first` to `end` of a row, and keeps each `group` of quads that has any coverage. */
-static ALWAYS_INLINE kernel_quad *test_quads(const struct walk *walk, uint32_t samples, uint32_t group, int32_t y,
-                                             int32_t first, int32_t end, kernel_quad *quads)
-{
-    kernel_quad words = words_at(walk, first, y);
-    uint4 moved[3];
-
-#pragma GCC unroll 3
-    for (uint32_t i = 0; i < 3; i++)
-        moved[i] = (uint4){0} + (walk->per_x[i] * (uint32_t)first + walk->per_y[i] * (uint32_t)y);
-    for (int32_t x = first; x < end; x += 2 * (int32_t)group) {
-        raster_int4 all_outside = {-1, -1, -1, -1};
-
+    FOR_EACH_EDGE (i)
+        moved[i] = walk->per_x[i] * (lanes_word)x + walk->per_y[i] * (lanes_word)y;
 #pragma GCC unroll 4
-        for (uint32_t quad = 0; quad < group; quad++) {
-            uint4 coverage = {0};
+    for (uint32_t sample = 0; sample < walk->samples; sample++) {
+        lanes_word pixels[4] = {0};
 
-#pragma GCC unroll 4
-            for (uint32_t sample = 0; sample < samples; sample++) {
-                const uint4 *origin = walk->at_origin[sample];
-                raster_int4 outside =
-                    (raster_int4)((origin[0] + moved[0]) | (origin[1] + moved[1]) | (origin[2] + moved[2]));
+        FOR_EACH_EDGE (i) {
+            lanes_word upper = moved[i] + (uint32_t)walk->outlines->at_origin[sample][i][walk->index];
+            lanes_word lower = upper + walk->per_y[i];
 
-                all_outside &= outside;
-                coverage |= ~(uint4)(outside >> 31) & walk->sample_bits[sample];
-            }
-            quads[quad] = words | coverage;
-            words += 2U << KERNEL_PIXEL_X_SHIFT;
-#pragma GCC unroll 3
-            for (uint32_t i = 0; i < 3; i++)
-                moved[i] += 2 * walk->per_x[i];
+            pixels[0] |= upper;
+            pixels[1] |= upper + walk->per_x[i];
+            pixels[2] |= lower;
+            pixels[3] |= lower + walk->per_x[i];
         }
-        quads += raster_signs(all_outside) != 15 ? group : 0;
-    }
-    return quads;
-}
-
-static ALWAYS_INLINE kernel_quad *fill_quads(const struct walk *walk, uint32_t group, int32_t y, int32_t first,
-                                             int32_t end, kernel_quad *quads)
-{
-    kernel_quad words = words_at(walk, first, y) | walk->full_coverage;
-
-    for (int32_t x = first; x < end; x += 2 * (int32_t)group) {
 #pragma GCC unroll 4
-        for (uint32_t quad = 0; quad < group; quad++, words += 2U << KERNEL_PIXEL_X_SHIFT)
-            *quads++ = words;
+        for (uint32_t pixel = 0; pixel < 4; pixel++) {
+            /* If only the centre is tested, it decides for all samples. */
+            uint32_t bits = walk->samples == 1 ? KERNEL_PIXEL_COVERAGE : 1U << sample;
+
+            outside |= (lanes_word)((lanes_int)pixels[pixel] >> 31) & bits << KERNEL_MAX_SAMPLES * pixel;
+        }
+    }
+    return ~outside & walk->full_coverage;
+}
+
+/* `first_bits` where the first of two pixels along an axis is within the bounds, and the other bits for the second. */
+static lanes_int pixels_within(lanes_int at, int32_t first_bound, int32_t end_bound, int32_t first_bits)
+{
+    lanes_int first = lanes_less(lanes_of(first_bound - 1), at) & lanes_less(at, lanes_of(end_bound));
+    lanes_int second = lanes_less(lanes_of(first_bound - 2), at) & lanes_less(at, lanes_of(end_bound - 1));
+
+    return (first & first_bits) | (second & ~first_bits);
+}
+
+static ALWAYS_INLINE lanes_word cover_quads(const struct walk *walk, lanes_int x, lanes_int y)
+{
+    const struct raster_rect *bounds = &walk->bounds;
+    lanes_int within;
+
+    if (UNLIKELY(walk->scissored))
+        within = pixels_within(x, bounds->x0, bounds->x1, 0x0f0f) & pixels_within(y, bounds->y0, bounds->y1, 0x00ff);
+    else
+        within = lanes_less(x, lanes_of(bounds->x1)) & lanes_less(y, lanes_of(bounds->y1));
+    return test_quads(walk, x, y) & (lanes_word)within;
+}
+
+static ALWAYS_INLINE lanes_word quads_at(const struct walk *walk, lanes_int x, lanes_int y)
+{
+    return (lanes_word)x << (KERNEL_QUAD_X_SHIFT - 1) | (lanes_word)y << (KERNEL_QUAD_Y_SHIFT - 1) |
+           walk->index << KERNEL_QUAD_PRIMITIVE_SHIFT;
+}
+
+static ALWAYS_INLINE kernel_quad *append_patch(const struct walk *walk, lanes_int x, lanes_int y, bool blocks,
+                                               kernel_quad *quads)
+{
+    lanes_word coverage = cover_quads(walk, x, y);
+    uint32_t kept = lanes_signs(lanes_less(lanes_of(0), (lanes_int)coverage));
+
+    if (blocks)
+        kept = (kept & 0x0f ? 0x0f : 0) | (kept & 0xf0 ? 0xf0 : 0);
+    return lanes_append(quads, quads_at(walk, x, y) | coverage, kept);
+}
+
+/* One loop serves patches, rows and triangles alike: nested ones would mostly run once, and be mispredicted otherwise.
+ */
+static ALWAYS_INLINE kernel_quad *walk_bounds(const struct raster_site *site, const struct raster_outlines *outlines,
+                                              uint32_t samples, struct raster_range *range, kernel_quad *quads,
+                                              const kernel_quad *enough)
+{
+    const struct raster_site own_site = *site;
+    uint32_t index = range->first, end = range->end;
+    int32_t across = 0, down = 0;
+
+    do {
+        const struct walk walk = walk_of(&own_site, outlines, index, samples);
+        const int32_t x = (walk.bounds.x0 & ~1) + across, y = (walk.bounds.y0 & ~1) + down;
+        const int32_t row_goes_on = (x + RASTER_PATCH_WIDTH_PIXELS - walk.bounds.x1) >> 31;
+        const int32_t goes_on = row_goes_on | (y + RASTER_PATCH_HEIGHT_PIXELS - walk.bounds.y1) >> 31;
+
+        quads = append_patch(&walk, lane_xs + x, lane_ys + y, false, quads);
+        across = (across + RASTER_PATCH_WIDTH_PIXELS) & row_goes_on;
+        down = (down + (RASTER_PATCH_HEIGHT_PIXELS & ~row_goes_on)) & goes_on;
+        index += (uint32_t)(1 + goes_on);
+    } while (index < end && (LIKELY(quads < enough) || across | down));
+    range->first = index;
+    return quads;
+}
+
+kernel_quad *CPU_VARIANT(raster_cover)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                       struct raster_range *range, kernel_quad *quads, const kernel_quad *enough)
+{
+    return site->samples > 1 ? walk_bounds(site, outlines, KERNEL_MAX_SAMPLES, range, quads, enough)
+                             : walk_bounds(site, outlines, 1, range, quads, enough);
+}
+
+/* The least and the most of an edge function over the samples of each patch in the tile's first row. */
+static void bound_edge(const struct walk *walk, uint32_t i, lanes_word *least, lanes_word *most)
+{
+    const struct raster_outlines *outlines = walk->outlines;
+    int32_t across = outlines->per_x[i][walk->index] * (RASTER_PATCH_WIDTH_PIXELS - 1);
+    int32_t down = outlines->per_y[i][walk->index] * (RASTER_PATCH_HEIGHT_PIXELS - 1);
+    int32_t low = INT32_MAX, high = INT32_MIN;
+    lanes_word moved = walk->per_x[i] * (lanes_word)(LANE_NUMBERS * RASTER_PATCH_WIDTH_PIXELS);
+
+    for (uint32_t sample = 0; sample < walk->samples; sample++) {
+        low = MIN(low, outlines->at_origin[sample][i][walk->index]);
+        high = MAX(high, outlines->at_origin[sample][i][walk->index]);
+    }
+    *least = moved + (uint32_t)(low + MIN(across, 0) + MIN(down, 0));
+    *most = moved + (uint32_t)(high + MAX(across, 0) + MAX(down, 0));
+}
+
+struct raster_plan CPU_VARIANT(raster_plan)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                            uint32_t index)
+{
+    const struct walk walk = walk_of(site, outlines, index, site->samples);
+    const struct raster_rect bounds = walk.bounds;
+    const lanes_int x0 = LANE_NUMBERS * RASTER_PATCH_WIDTH_PIXELS, x1 = x0 + RASTER_PATCH_WIDTH_PIXELS;
+    uint32_t meets = lanes_signs((bounds.x0 - x1) & (x0 - bounds.x1));
+    uint32_t within = ~lanes_signs((x0 - bounds.x0) | (bounds.x1 - x1));
+    uint32_t touched_count = 0, filled_count = 0;
+    struct raster_plan plan = {0};
+    lanes_word least[3], most[3];
+
+    FOR_EACH_EDGE (i)
+        bound_edge(&walk, i, &least[i], &most[i]);
+    for (int32_t y = bounds.y0 & -RASTER_PATCH_HEIGHT_PIXELS; y < bounds.y1; y += RASTER_PATCH_HEIGHT_PIXELS) {
+        bool is_whole_row = y >= bounds.y0 && y + RASTER_PATCH_HEIGHT_PIXELS <= bounds.y1;
+        uint32_t row = (uint32_t)y / RASTER_PATCH_HEIGHT_PIXELS;
+        lanes_word partly_outside = {0}, outside = {0};
+
+        FOR_EACH_EDGE (i) {
+            partly_outside |= least[i] + walk.per_y[i] * (uint32_t)y;
+            outside |= most[i] + walk.per_y[i] * (uint32_t)y;
+        }
+        plan.touched[row] = (uint8_t)(meets & ~lanes_signs((lanes_int)outside));
+        plan.filled[row] = (uint8_t)(is_whole_row ? within & ~lanes_signs((lanes_int)partly_outside) : 0);
+        touched_count += (uint32_t)__builtin_popcount(plan.touched[row]);
+        filled_count += (uint32_t)__builtin_popcount(plan.filled[row]);
+    }
+    plan.suits_blocks = touched_count >= LEAST_BLOCK_PATCHES && 2 * filled_count >= touched_count;
+    return plan;
+}
+
+static ALWAYS_INLINE kernel_quad *walk_plan(struct walk walk, const struct raster_plan *plan, bool blocks,
+                                            kernel_quad *quads)
+{
+    for (int32_t row = walk.bounds.y0 / RASTER_PATCH_HEIGHT_PIXELS; row * RASTER_PATCH_HEIGHT_PIXELS < walk.bounds.y1;
+         row++) {
+        const lanes_int y = lane_ys + row * RASTER_PATCH_HEIGHT_PIXELS;
+        const lanes_word first_filled = quads_at(&walk, lane_xs, y) | walk.full_coverage;
+        const uint32_t filled = plan->filled[row];
+
+        FOR_EACH_BIT (column, plan->touched[row]) {
+            uint32_t x = (uint32_t)column * RASTER_PATCH_WIDTH_PIXELS;
+
+            if (filled >> column & 1)
+                quads = lanes_append_all(quads, first_filled + (x << (KERNEL_QUAD_X_SHIFT - 1)));
+            else
+                quads = append_patch(&walk, lane_xs + (int32_t)x, y, blocks, quads);
+        }
     }
     return quads;
 }
 
-static ALWAYS_INLINE kernel_quad *walk_span(const struct walk *walk, uint32_t samples, uint32_t group, int32_t y,
-                                            struct raster_span span, kernel_quad *quads)
+kernel_quad *CPU_VARIANT(raster_cover_by_plan)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                               uint32_t index, const struct raster_plan *plan, bool blocks,
+                                               kernel_quad *quads)
 {
-    int32_t step = 2 * (int32_t)group;
-    int32_t first = round_down(span.first, step), end = round_up(span.end, step);
-    int32_t inner_first = MAX(first, round_up(span.inner_first, step));
-    int32_t inner_end = MIN(end, round_down(span.inner_end, step));
-
-    /* With one sample, testing a quad costs less than the branches that would skip the test. */
-    if (samples * group > 1 && inner_first < inner_end) {
-        if (first < inner_first)
-            quads = test_quads(walk, samples, group, y, first, inner_first, quads);
-        quads = fill_quads(walk, group, y, inner_first, inner_end, quads);
-        first = inner_end;
-    }
-    return test_quads(walk, samples, group, y, first, end, quads);
-}
-
-static void apply_scissor(struct raster_rect rect, kernel_quad *quads, const kernel_quad *end)
-{
-    for (; quads < end; quads++) {
-        raster_int4 x = (raster_int4)(*quads >> KERNEL_PIXEL_X_SHIFT) & (KERNEL_TILE_PIXELS - 1);
-        raster_int4 y = (raster_int4)(*quads >> KERNEL_PIXEL_Y_SHIFT) & (KERNEL_TILE_PIXELS - 1);
-        raster_int4 outside = (x < rect.x0) | (x >= rect.x1) | (y < rect.y0) | (y >= rect.y1);
-
-        *quads &= ~((kernel_quad)outside & KERNEL_PIXEL_COVERAGE);
-    }
-}
-
-static ALWAYS_INLINE kernel_quad *walk_rows(const struct raster_cover *cover, uint32_t samples, uint32_t group,
-                                            uint32_t primitive_offset, kernel_quad *start)
-{
-    struct raster_rect rect = cover->rect;
-    kernel_quad *quads = start;
-    struct walk walk;
-
-    start_walk(&walk, cover, samples, primitive_offset);
-    if (group > 1 || cover->has_spans) {
-        for (int32_t y = round_down(rect.y0, 2); y < rect.y1; y += 2)
-            quads = walk_span(&walk, samples, group, y, cover->spans[y / 2], quads);
-    } else {
-        for (int32_t y = round_down(rect.y0, 2); y < rect.y1; y += 2)
-            quads = test_quads(&walk, samples, group, y, round_down(rect.x0, 2), rect.x1, quads);
-    }
-    if (cover->scissored && (((rect.x0 | rect.x1) & (2 * (int32_t)group - 1)) | ((rect.y0 | rect.y1) & 1)))
-        apply_scissor(rect, start, quads);
-    return quads;
-}
-
-kernel_quad *raster_cover_quads(const struct raster_cover *cover, uint32_t primitive_offset, kernel_quad *quads)
-{
-    return cover->samples > 1 ? walk_rows(cover, KERNEL_MAX_SAMPLES, 1, primitive_offset, quads)
-                              : walk_rows(cover, 1, 1, primitive_offset, quads);
-}
-
-kernel_quad *raster_cover_blocks(const struct raster_cover *cover, kernel_quad *quads)
-{
-    return cover->samples > 1 ? walk_rows(cover, KERNEL_MAX_SAMPLES, KERNEL_BATCH_QUADS, 0, quads)
-                              : walk_rows(cover, 1, KERNEL_BATCH_QUADS, 0, quads);
+    return site->samples > 1 ? walk_plan(walk_of(site, outlines, index, KERNEL_MAX_SAMPLES), plan, blocks, quads)
+                             : walk_plan(walk_of(site, outlines, index, 1), plan, blocks, quads);
 }

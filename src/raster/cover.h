@@ -1,42 +1,35 @@
-/* Finds the samples of a tile that a triangle covers. */
+/* From the triangles of a tile to the primitives and quads that the fragment kernels take. Only for sources that are
+ * built once per instruction set. */
 #pragma once
 
-#include "store.h"
-#include "vector.h"
+#include "outline.h"
+#include "scoria/base/cpu.h"
 
-#define RASTER_TILE_QUADS (KERNEL_TILE_PIXELS * KERNEL_TILE_PIXELS / 4)
-#define RASTER_TILE_ROWS (KERNEL_TILE_PIXELS / 2)
-
-/* per_x * x + per_y * y + at_origin is positive inside, for x and y in subpixels from the centre of the tile's first
- * pixel. Edge i lies opposite vertex i, so it is that vertex's weight, times twice the triangle's area. */
-struct raster_edge {
-    int32_t per_x, per_y;
-    int64_t at_origin;
+/* For each row of a tile's patches, a bit for each that a triangle may touch, and for each that it fills. */
+struct raster_plan {
+    uint8_t touched[KERNEL_TILE_PIXELS / RASTER_PATCH_HEIGHT_PIXELS];
+    uint8_t filled[KERNEL_TILE_PIXELS / RASTER_PATCH_HEIGHT_PIXELS];
+    bool suits_blocks;
 };
 
-/* A row of quads, in pixels: none outside `first` and `end` is covered, and all within the inner two are. */
-struct raster_span {
-    uint8_t first, end, inner_first, inner_end;
+/* Fills in `count` outlines and primitives, rounded up to eight. So many triangles must be given. Returns a bit for
+ * each that is large enough to repay a plan. */
+uint64_t CPU_VARIANT(raster_set_up)(const struct raster_site *site, const struct raster_triangle *const *triangles,
+                                    uint32_t count, struct raster_outlines *outlines,
+                                    struct kernel_primitive *primitives);
+
+struct raster_plan CPU_VARIANT(raster_plan)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                            uint32_t index);
+
+/* Of outlines; the end is excluded. */
+struct raster_range {
+    uint32_t first, end;
 };
 
-struct raster_cover {
-    struct raster_edge edges[3];
-    struct raster_rect rect;       /* within the tile */
-    bool scissored;                /* the rectangle cuts the triangle */
-    uint32_t samples, sample_mask; /* as in struct raster_setup */
-    bool has_spans;
-    struct raster_span spans[RASTER_TILE_ROWS];
-};
-
-/* In subpixels from the pixel's centre. `digits` is KERNEL_SAMPLE_XS or KERNEL_SAMPLE_YS. */
-static inline int32_t raster_sample_offset(uint32_t digits, uint32_t sample)
-{
-    return ((int32_t)(digits >> 4 * sample & 15) - 8) * (RASTER_SUBPIXELS / 16);
-}
-
-/* Finds the spans, if the triangle is wide enough to repay that. Returns whether it is best drawn as blocks. */
-bool raster_cover_plan(struct raster_cover *cover);
-
-/* Appends up to RASTER_TILE_QUADS quads, and may scribble on one more batch. Returns the new end. */
-kernel_quad *raster_cover_quads(const struct raster_cover *cover, uint32_t primitive_offset, kernel_quad *quads);
-kernel_quad *raster_cover_blocks(const struct raster_cover *cover, kernel_quad *quads);
+/* These append a triangle's quads, may scribble on RASTER_PATCH_QUADS more, and return the new end. The first takes
+ * triangles off a range that is not empty, until none is left or the quads have reached `enough`. */
+kernel_quad *CPU_VARIANT(raster_cover)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                       struct raster_range *range, kernel_quad *quads, const kernel_quad *enough);
+kernel_quad *CPU_VARIANT(raster_cover_by_plan)(const struct raster_site *site, const struct raster_outlines *outlines,
+                                               uint32_t index, const struct raster_plan *plan, bool blocks,
+                                               kernel_quad *quads);

@@ -1,4 +1,4 @@
-/* A scene's memory, and the sorting of its groups into tiles. */
+/* A scene's memory, its tiles, and the list of its groups. */
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -9,6 +9,7 @@
 #define MOST_RESERVED_BYTES ((size_t)1 << 30)
 #define LEAST_RESERVED_BYTES ((size_t)64 << 20)
 #define KEPT_BYTES LEAST_RESERVED_BYTES
+#define STRETCH_BYTES ((size_t)1 << 20)
 #define SMALL_PAGE_BYTES ((size_t)2 << 20) /* small scenes do not pay for zeroing a huge page */
 
 struct raster_scene *raster_scene_create(void)
@@ -47,6 +48,7 @@ void raster_scene_reset(struct raster_scene *scene, uint32_t width_pixels, uint3
     scene->columns = (uint32_t)divide_up(width_pixels, KERNEL_TILE_PIXELS);
     scene->rows = (uint32_t)divide_up(height_pixels, KERNEL_TILE_PIXELS);
     scene->total = (struct raster_chain){0};
+    scene->stretch_count = 0;
     scene->starts = NULL;
     scene->busy_count = 0;
 }
@@ -69,6 +71,8 @@ void raster_scene_add(struct raster_scene *scene, const struct raster_chain *cha
     total->failed |= chain->failed;
     if (!chain->first)
         return;
+    if (scene->stretch_count < MIN(divide_up(total->size_bytes, STRETCH_BYTES), RASTER_STRETCHES))
+        scene->stretches[scene->stretch_count++] = chain->first;
     if (total->last)
         total->last->next = chain->first;
     else
@@ -98,48 +102,4 @@ const uint32_t *raster_busy_tiles(const struct raster_scene *scene, uint32_t *co
 {
     *count = scene->busy_count;
     return scene->busy_tiles;
-}
-
-static const struct raster_touch *touches_of(const struct raster_group *group)
-{
-    return (const struct raster_touch *)(raster_group_triangles(group) + group->triangle_count);
-}
-
-/* A counting sort, which keeps the order of drawing. */
-bool raster_scene_sort(struct raster_scene *scene)
-{
-    if (!scene->total.first)
-        return true;
-
-    uint32_t tile_count = raster_tile_count(scene), sum = 0;
-    uint32_t *starts = raster_scene_alloc(scene, (2 * (size_t)tile_count + 1) * sizeof(uint32_t));
-
-    if (!starts)
-        return false;
-
-    uint32_t *next = starts + 1;
-
-    memset(starts, 0, (tile_count + 1) * sizeof(uint32_t));
-    for (const struct raster_group *group = scene->total.first; group; group = group->next) {
-        for (uint32_t i = 0; i < group->touch_count; i++)
-            next[touches_of(group)[i].tile]++;
-    }
-    scene->busy_tiles = next + tile_count;
-    for (uint32_t tile = 0; tile < tile_count; tile++) {
-        uint32_t count = next[tile];
-
-        if (count)
-            scene->busy_tiles[scene->busy_count++] = tile;
-        next[tile] = sum;
-        sum += count;
-    }
-    scene->touches = raster_scene_alloc(scene, sum * sizeof(struct raster_touch));
-    if (!scene->touches)
-        return false;
-    for (const struct raster_group *group = scene->total.first; group; group = group->next) {
-        for (uint32_t i = 0; i < group->touch_count; i++)
-            scene->touches[next[touches_of(group)[i].tile]++] = touches_of(group)[i];
-    }
-    scene->starts = starts;
-    return true;
 }

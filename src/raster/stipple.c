@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "cover.h"
-
 static bool is_in_gap(const struct raster_state *state, const struct raster_stipple_plane *plane, int32_t x, int32_t y)
 {
     double counter = plane->at_origin + plane->per_x * x + plane->per_y * y;
@@ -28,24 +26,25 @@ static uint32_t samples_in_gaps(const struct raster_setup *setup, const struct r
     return samples;
 }
 
-static int32_t centre_of(int32_t tile_start, uint32_t shifted_word)
+static int32_t centre_of(int32_t pixel)
 {
-    return (tile_start + (int32_t)(shifted_word % KERNEL_TILE_PIXELS)) * RASTER_SUBPIXELS + RASTER_SUBPIXELS / 2;
+    return pixel * RASTER_SUBPIXELS + RASTER_SUBPIXELS / 2;
 }
 
-void raster_stipple(const struct raster_setup *setup, const struct raster_vertex *corner, struct raster_rect tile,
-                    kernel_quad *quads, const kernel_quad *end)
+void raster_stipple(const struct raster_setup *setup, const struct raster_site *site,
+                    const struct raster_triangle *const *triangles, kernel_quad *quads, const kernel_quad *end)
 {
-    const struct raster_line_extra *extra = (const void *)((const uint8_t *)corner + setup->record->size_bytes);
-
     for (; quads < end; quads++) {
-        for (uint32_t lane = 0; lane < 4; lane++) {
-            uint32_t word = (*quads)[lane];
+        const uint8_t *corner = site->records + triangles[*quads >> KERNEL_QUAD_PRIMITIVE_SHIFT]->vertices[0];
+        const struct raster_line_extra *extra = (const void *)(corner + setup->record->size_bytes);
+        int32_t x = site->x + (int32_t)kernel_quad_x(*quads), y = site->y + (int32_t)kernel_quad_y(*quads);
 
-            if (word & KERNEL_PIXEL_COVERAGE)
-                (*quads)[lane] &=
-                    ~samples_in_gaps(setup, &extra->stipple, centre_of(tile.x0, word >> KERNEL_PIXEL_X_SHIFT),
-                                     centre_of(tile.y0, word >> KERNEL_PIXEL_Y_SHIFT));
+        for (int32_t pixel = 0; pixel < 4; pixel++) {
+            int32_t shift = KERNEL_MAX_SAMPLES * pixel;
+
+            if (*quads >> shift & KERNEL_PIXEL_COVERAGE)
+                *quads &= ~(samples_in_gaps(setup, &extra->stipple, centre_of(x + pixel % 2), centre_of(y + pixel / 2))
+                            << shift);
         }
     }
 }

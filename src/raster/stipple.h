@@ -1,7 +1,7 @@
 /* Takes the gaps of a line's pattern out of its coverage. */
 #pragma once
 
-#include "store.h"
+#include "outline.h"
 
 /* The specification's stipple counter, before it is rounded down, as a function of a place in subpixels. */
 struct raster_stipple_plane {
@@ -22,5 +22,5 @@ static inline uint32_t raster_stipple_factor(const struct raster_state *state)
 
 #define RASTER_STIPPLE_BITS 16
 
-void raster_stipple(const struct raster_setup *setup, const struct raster_vertex *corner, struct raster_rect tile,
-                    kernel_quad *quads, const kernel_quad *end);
+void raster_stipple(const struct raster_setup *setup, const struct raster_site *site,
+                    const struct raster_triangle *const *triangles, kernel_quad *quads, const kernel_quad *end);

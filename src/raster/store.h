@@ -10,6 +10,7 @@
 #include "scoria/raster/scene.h"
 
 #define RASTER_GROUP_TRIANGLES 64
+#define RASTER_STRETCHES 32
 #define RASTER_SUBPIXELS (1 << RASTER_SUBPIXEL_BITS)
 
 /* The start of a record, once it has been projected. */
@@ -20,19 +21,24 @@ struct raster_vertex {
 
 static_assert(sizeof(struct raster_vertex) == KERNEL_POSITION_WORDS * sizeof(uint32_t), "it replaces the position");
 
+/* They fit below the offset of a record. */
+#define RASTER_BACK_FACING 1
+#define RASTER_SCISSORED 2 /* the triangle reaches past its pixels */
+#define RASTER_FLAGS (RASTER_BACK_FACING | RASTER_SCISSORED)
+
 /* Points and lines are triangles by now. */
 struct raster_triangle {
-    uint32_t vertices[3], provoking; /* offsets of records; clockwise on the screen */
+    _Alignas(16) uint32_t vertices[3]; /* offsets of records; clockwise on the screen */
+    uint32_t provoking_and_flags;
     uint32_t id;
     float depth_bias;
     uint16_t x0, y0, x1, y1; /* the pixels that it may cover */
 };
 
-/* Followed by its triangles, then by its touches. */
+/* Followed by its touches, then by its triangles. */
 struct raster_group {
     _Alignas(16) struct raster_group *next;
     const struct raster_draw *draw;
-    uint64_t back_facing, scissored; /* a bit for each triangle */
     uint32_t layer, viewport;
     uint32_t triangle_count, touch_count;
 };
@@ -51,6 +57,8 @@ struct raster_scene {
 
     uint32_t columns, rows;
     struct raster_chain total;
+    const struct raster_group *stretches[RASTER_STRETCHES]; /* the first groups of parts of about equal size */
+    uint32_t stretch_count;
 
     /* Once sorted, tile i has the touches from starts[i] up to starts[i + 1]. */
     struct raster_touch *touches;
@@ -61,7 +69,12 @@ struct raster_scene {
 /* Aligned to a cache line. Any thread may call it. NULL if the scene is full. */
 void *raster_scene_alloc(struct raster_scene *scene, size_t size_bytes);
 
-static inline const struct raster_triangle *raster_group_triangles(const struct raster_group *group)
+static inline struct raster_touch *raster_group_touches(const struct raster_group *group)
 {
-    return (const struct raster_triangle *)(group + 1);
+    return (struct raster_touch *)(group + 1);
+}
+
+static inline struct raster_triangle *raster_group_triangles(const struct raster_group *group)
+{
+    return (struct raster_triangle *)(raster_group_touches(group) + group->touch_count);
 }

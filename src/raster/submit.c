@@ -5,69 +5,8 @@
 #include <float.h>
 #include <stdlib.h>
 
-#include "clip.h"
-#include "vector.h"
+#include "submit.h"
 #include "widen.h"
-
-static uint32_t distance_outcode(const struct kernel_record *layout, const float *record)
-{
-    uint32_t outcode = 0;
-
-    for (uint32_t i = 0; i < layout->clip_count; i++)
-        outcode |= (uint32_t) !(record[layout->distances + i] >= 0) << (RASTER_CLIP_DISTANCE + i);
-    for (uint32_t i = 0; i < layout->cull_count; i++)
-        outcode |= (uint32_t)(record[layout->distances + layout->clip_count + i] < 0) << (RASTER_CULL_DISTANCE + i);
-    return outcode;
-}
-
-static void project_vertices(struct raster_binner *binner, const struct raster_draw *draw,
-                             const struct kernel_primitives *batch)
-{
-    const struct raster_setup *setup = draw->setup;
-    const struct kernel_record *layout = setup->record;
-    const struct raster_viewport viewport = setup->viewports[0];
-    const raster_float4 low_per_w = {-1, -1, setup->state.depth_from_minus_one ? -1.0F : 0.0F, 0};
-    const raster_float4 least_w = {0, 0, 0, FLT_MIN};
-    const float lowest = -RASTER_PASS_MARGIN_PIXELS * RASTER_SUBPIXELS;
-    const float highest = (RASTER_MAX_PIXELS + RASTER_PASS_MARGIN_PIXELS) * RASTER_SUBPIXELS;
-    uint32_t ignored = setup->state.depth_clip ? 0 : RASTER_DEPTH_PLANES;
-    uint32_t size_bytes = layout->size_bytes;
-    bool has_distances = layout->distances;
-    uint8_t *record = batch->records;
-
-    for (uint32_t i = 0; i < batch->vertex_count; i++, record += size_bytes) {
-        raster_float4 position = *(raster_float4 *)record;
-        raster_float4 screen = raster_to_screen(&viewport, position);
-        uint32_t outcode = raster_signs(position < low_per_w * position[3] + least_w) |
-                           raster_signs(position > position[3]) << RASTER_RIGHT;
-
-        if (UNLIKELY((raster_signs((screen >= lowest) & (screen <= highest)) & 3) != 3))
-            outcode |= 1U << RASTER_GUARD;
-        if (UNLIKELY(raster_signs(position * 0 != 0)))
-            outcode |= 1U << RASTER_NOT_FINITE;
-        if (has_distances)
-            outcode |= distance_outcode(layout, (const float *)record);
-        binner->positions[i] = position;
-        binner->outcodes[i] = outcode & ~ignored;
-        *(struct raster_vertex *)record = raster_snap(screen);
-    }
-}
-
-static bool is_rejected(uint32_t in_all, uint32_t in_any)
-{
-    return (in_all & ~(1U << RASTER_GUARD)) | (in_any & 1U << RASTER_NOT_FINITE);
-}
-
-/* The specification's area is positive for a triangle that runs anticlockwise on the screen. */
-static bool is_back_facing(const struct raster_state *state, int64_t area)
-{
-    return (area < 0) == (state->front_face == VK_FRONT_FACE_CLOCKWISE);
-}
-
-static bool is_culled(const struct raster_state *state, bool back_facing)
-{
-    return state->cull_mode & (back_facing ? VK_CULL_MODE_BACK_BIT : VK_CULL_MODE_FRONT_BIT);
-}
 
 /* The "minimum resolvable difference" of the specification's "Depth Bias". Depth is computed in floats, whose rounding
  * would swallow a single step of 24 bits. */
@@ -85,9 +24,10 @@ static double depth_step(const struct format *format, const struct raster_vertex
     return float_from_bits(exponent) * (double)FLT_EPSILON;
 }
 
-static float depth_bias(const struct raster_setup *setup, const struct raster_vertex *a, const struct raster_vertex *b,
-                        const struct raster_vertex *c, int64_t area)
+float raster_depth_bias(const struct raster_setup *setup, const struct raster_vertex *a, const struct raster_vertex *b,
+                        const struct raster_vertex *c)
 {
+    int64_t area = raster_area(a, b, c);
     const struct raster_state *state = &setup->state;
     double to_b = (double)b->depth - a->depth, to_c = (double)c->depth - a->depth;
     double along_x = fabs(to_b * (c->y - a->y) - to_c * (b->y - a->y));
@@ -116,12 +56,12 @@ static void bin_polygon(struct raster_binner *binner, struct raster_primitive *p
         if (llabs(areas[i]) > llabs(areas[largest]))
             largest = i;
     }
-    primitive->back_facing = !area || is_back_facing(state, area);
-    if (is_culled(state, primitive->back_facing))
+    primitive->back_facing = !area || raster_is_back_facing(state, area);
+    if (raster_is_culled(state, primitive->back_facing))
         return;
     if (state->depth_bias)
         primitive->depth_bias =
-            depth_bias(primitive->setup, vertices[0], vertices[largest - 1], vertices[largest], areas[largest]);
+            raster_depth_bias(primitive->setup, vertices[0], vertices[largest - 1], vertices[largest]);
     for (uint32_t i = 0; i < polygon->count; i++) {
         if (state->polygon_mode == VK_POLYGON_MODE_LINE) {
             raster_bin_line(binner, primitive, vertices[i], vertices[(i + 1) % polygon->count], &stipple_pixels);
@@ -139,8 +79,7 @@ static uint32_t routing_word(const uint8_t *record, uint32_t word)
     return word ? ((const uint32_t *)record)[word] : 0;
 }
 
-/* Any primitive at all. Returns whether some of it is left after clipping. */
-static bool submit_one(struct raster_binner *binner, const struct raster_draw *draw,
+bool raster_submit_one(struct raster_binner *binner, const struct raster_draw *draw,
                        const struct kernel_primitives *batch, uint32_t number, double *stipple_pixels)
 {
     const struct raster_setup *setup = draw->setup;
@@ -153,8 +92,9 @@ static bool submit_one(struct raster_binner *binner, const struct raster_draw *d
     for (uint32_t i = 0; i < count; i++) {
         size_t vertex = batch->corners[number * count + i];
 
-        corners[i] = (struct raster_corner){
-            binner->positions[vertex], batch->records + vertex * setup->record->size_bytes, binner->outcodes[vertex]};
+        corners[i] =
+            (struct raster_corner){binner->positions[vertex], batch->records + vertex * setup->record->size_bytes,
+                                   binner->projected[vertex].outcode};
         polygon.vertices[i] = (const struct raster_vertex *)corners[i].record;
         in_all &= corners[i].outcode;
         planes |= corners[i].outcode;
@@ -167,7 +107,7 @@ static bool submit_one(struct raster_binner *binner, const struct raster_draw *d
     /* Vulkan leaves both open, but OpenGL ignores the layer where there is only one, and Zink relies on that. */
     layer = layer < setup->layers ? layer : 0;
     viewport = viewport < setup->viewport_count ? viewport : 0;
-    if (is_rejected(in_all, planes) || !raster_bin_for(binner, draw, layer + draw->view_index, viewport))
+    if (RASTER_REJECTION(in_all, planes) || !raster_bin_for(binner, draw, layer + draw->view_index, viewport))
         return false;
 
     struct raster_primitive primitive = {setup, &setup->viewports[viewport], provoking,
@@ -190,70 +130,24 @@ static bool submit_one(struct raster_binner *binner, const struct raster_draw *d
     return true;
 }
 
-/* Filled triangles of one layer and viewport. */
-static uint32_t submit_plain_triangles(struct raster_binner *binner, const struct raster_draw *draw,
-                                       const struct kernel_primitives *batch)
-{
-    const struct raster_setup *setup = draw->setup;
-    const struct raster_state state = setup->state;
-    const struct raster_rect bounds = setup->viewports[0].bounds;
-    const uint8_t *records = batch->records;
-    const uint16_t *corners = batch->corners;
-    size_t size_bytes = setup->record->size_bytes;
-    uint32_t survivors = 0;
-
-    for (uint32_t i = 0; i < batch->count; i++, corners += 3) {
-        uint32_t out_a = binner->outcodes[corners[0]], out_b = binner->outcodes[corners[1]];
-        uint32_t out_c = binner->outcodes[corners[2]], in_any = out_a | out_b | out_c;
-
-        if (UNLIKELY(in_any)) {
-            if (is_rejected(out_a & out_b & out_c, in_any))
-                continue;
-            if (in_any & ~RASTER_SIDES) {
-                survivors += submit_one(binner, draw, batch, i, &(double){0});
-                continue;
-            }
-        }
-
-        const struct raster_vertex *a = (const void *)(records + corners[0] * size_bytes);
-        const struct raster_vertex *b = (const void *)(records + corners[1] * size_bytes);
-        const struct raster_vertex *c = (const void *)(records + corners[2] * size_bytes);
-        int64_t area = raster_area(a, b, c);
-        bool back_facing = is_back_facing(&state, area);
-
-        survivors++;
-        if (!area || is_culled(&state, back_facing))
-            continue;
-
-        const struct raster_primitive primitive = {
-            .setup = setup,
-            .provoking = (const uint8_t *)(state.provoking_last ? c : a),
-            .id = batch->first_id + i * batch->id_step,
-            .depth_bias = state.depth_bias ? depth_bias(setup, a, b, c, area) : 0,
-            .back_facing = back_facing,
-        };
-
-        raster_bin(binner, &primitive, &bounds, a, area > 0 ? b : c, area > 0 ? c : b);
-    }
-    return survivors;
-}
-
 uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
                        const struct kernel_primitives *batch, double *stipple_pixels)
 {
+    static raster_projector *const projectors[] = CPU_VARIANTS(raster_project);
+    static raster_culler *const cullers[] = CPU_VARIANTS(raster_cull);
     const struct raster_setup *setup = draw->setup;
     uint32_t survivors = 0;
 
     if (!raster_bin_for(binner, draw, draw->view_index, 0))
         return 0;
-    project_vertices(binner, draw, batch);
+    projectors[binner->isa](binner, setup, batch);
     if (batch->corner_count == 3 && setup->state.polygon_mode == VK_POLYGON_MODE_FILL && !setup->record->layer &&
         !setup->record->viewport)
-        return submit_plain_triangles(binner, draw, batch);
+        return cullers[binner->isa](binner, draw, batch);
     for (uint32_t i = 0; i < batch->count; i++) {
         if (!batch->continues || !batch->continues[i])
             *stipple_pixels = 0;
-        survivors += submit_one(binner, draw, batch, i, stipple_pixels);
+        survivors += raster_submit_one(binner, draw, batch, i, stipple_pixels);
     }
     return survivors;
 }

@@ -14,6 +14,9 @@
 #define KERNEL_TILE_PIXELS (1 << KERNEL_TILE_BITS)
 #define KERNEL_BATCH_QUADS 4
 #define KERNEL_BLOCK_PIXELS 8 /* along x */
+/* Where each quad of a block starts: a hexadecimal digit each, from the right. In this order, turning two rows of
+ * pixels into quads moves none out of its 128 bits. */
+#define KERNEL_BLOCK_COLUMNS 0x6240
 
 #define KERNEL_DEPTH KERNEL_MAX_COLOURS
 #define KERNEL_STENCIL (KERNEL_MAX_COLOURS + 1)
@@ -23,13 +26,27 @@
 #define KERNEL_SAMPLE_XS 0xa2e6U
 #define KERNEL_SAMPLE_YS 0xea62U
 
-/* A pixel is a word: its covered samples, its place in the tile, and the offset in bytes of its primitive. */
-#define KERNEL_PIXEL_COVERAGE 0xfU
-#define KERNEL_PIXEL_X_SHIFT 4
-#define KERNEL_PIXEL_Y_SHIFT (KERNEL_PIXEL_X_SHIFT + KERNEL_TILE_BITS)
-#define KERNEL_PIXEL_PRIMITIVE_SHIFT (KERNEL_PIXEL_Y_SHIFT + KERNEL_TILE_BITS)
+/* A quad is a word: the covered samples of each of its pixels, its place in the tile, and its primitive's number. */
+typedef uint32_t kernel_quad;
 
-typedef uint32_t kernel_quad __attribute__((vector_size(16)));
+#define KERNEL_PIXEL_COVERAGE 0xfU
+#define KERNEL_QUAD_FIRST_SAMPLES 0x1111U
+#define KERNEL_QUAD_COVERAGE (KERNEL_PIXEL_COVERAGE * KERNEL_QUAD_FIRST_SAMPLES)
+#define KERNEL_QUAD_X_SHIFT 16
+#define KERNEL_QUAD_Y_SHIFT (KERNEL_QUAD_X_SHIFT + KERNEL_TILE_BITS - 1)
+#define KERNEL_QUAD_PRIMITIVE_SHIFT (KERNEL_QUAD_Y_SHIFT + KERNEL_TILE_BITS - 1)
+#define KERNEL_RUN_PRIMITIVES (1 << (32 - KERNEL_QUAD_PRIMITIVE_SHIFT))
+
+/* Of its first pixel. */
+static inline uint32_t kernel_quad_x(kernel_quad quad)
+{
+    return quad >> (KERNEL_QUAD_X_SHIFT - 1) & (KERNEL_TILE_PIXELS - 2);
+}
+
+static inline uint32_t kernel_quad_y(kernel_quad quad)
+{
+    return quad >> (KERNEL_QUAD_Y_SHIFT - 1) & (KERNEL_TILE_PIXELS - 2);
+}
 
 /* A linear function of the pixel, with its origin at the centre of the tile's first. */
 struct kernel_plane {

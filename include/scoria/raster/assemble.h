@@ -1,6 +1,7 @@
 /* Groups a draw's vertices into primitives. */
 #pragma once
 
+#include "scoria/base/cpu.h"
 #include "scoria/raster/state.h"
 
 #define RASTER_MAX_CORNERS 32
@@ -31,6 +32,7 @@ uint32_t raster_assemble(const struct raster_source *source, struct raster_curso
                          uint32_t *vertices);
 
 #define RASTER_REUSE_SLOTS 2048
+#define RASTER_REUSE_RANGE 8192U
 
 /* Zeroed at first. */
 struct raster_reuse {
@@ -38,7 +40,17 @@ struct raster_reuse {
     struct raster_seen {
         uint32_t vertex, serial;
     } slots[RASTER_REUSE_SLOTS];
+    uint16_t numbers[RASTER_REUSE_RANGE];
 };
 
-/* Removes repeats from `vertices` in place, and returns how many are left. `corners` gets where each went. */
-uint32_t raster_reuse_vertices(struct raster_reuse *reuse, uint32_t *vertices, uint32_t count, uint16_t *corners);
+/* Removes repeats from at least one vertex in place, and returns how many are left. `corners` gets where each went. */
+typedef uint32_t raster_reuser(struct raster_reuse *reuse, uint32_t *vertices, uint32_t count, uint16_t *corners);
+raster_reuser raster_reuse_vertices_baseline, raster_reuse_vertices_avx2, raster_reuse_vertices_avx512;
+
+static inline uint32_t raster_reuse_vertices(struct raster_reuse *reuse, uint32_t *vertices, uint32_t count,
+                                             uint16_t *corners)
+{
+    static raster_reuser *const variants[] = CPU_VARIANTS(raster_reuse_vertices);
+
+    return variants[cpu_isa()](reuse, vertices, count, corners);
+}

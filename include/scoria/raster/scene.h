@@ -31,9 +31,9 @@ uint8_t *raster_alloc_records(struct raster_binner *binner, size_t size_bytes, s
 
 #define RASTER_BATCH_VERTICES 4352
 
-/* Clips, culls and bins points, lines or triangles. Their records come from raster_alloc_records, and lose their
- * positions. `stipple_pixels` is how far the pattern of a strip of lines has got, and is kept up to date. Returns how
- * many primitives were not wholly clipped away. */
+/* Clips, culls and bins points, lines or triangles. Their records come from the last raster_alloc_records, with
+ * room to spill IR_LANES more, and lose their positions. `stipple_pixels` is how far the pattern of a strip of lines
+ * has got, and is kept up to date. Returns how many primitives were not wholly clipped away. */
 uint32_t raster_submit(struct raster_binner *binner, const struct raster_draw *draw,
                        const struct kernel_primitives *batch, double *stipple_pixels);
 

@@ -97,6 +97,31 @@ static void reuse_keeps_each_vertex_once_and_forgets_earlier_calls(void **state)
     }
 }
 
+/* Near each other, vertices are found in a table of their range; far apart, by a hash. */
+static void reuse_finds_all_repeats_in_any_range(void **state)
+{
+    static const uint32_t firsts[] = {0, 1000, INT32_MAX - 20, UINT32_MAX - 20}, steps[] = {1, 2, 37};
+    static struct raster_reuse reuse;
+
+    for (uint32_t way = 0; way < ARRAY_LENGTH(firsts) * ARRAY_LENGTH(steps); way++) {
+        enum {
+            COUNT = 123,
+            DISTINCT = 41
+        };
+        uint32_t original[COUNT], vertices[COUNT];
+        uint16_t corners[COUNT];
+
+        for (uint32_t i = 0; i < COUNT; i++)
+            vertices[i] = original[i] =
+                firsts[way / ARRAY_LENGTH(steps)] + (i * 7 + 3) % DISTINCT * steps[way % ARRAY_LENGTH(steps)];
+        assert_int_equal(raster_reuse_vertices(&reuse, vertices, COUNT, corners), DISTINCT);
+        for (size_t i = 0; i < COUNT; i++) {
+            assert_in_range(corners[i], 0, DISTINCT - 1);
+            assert_int_equal(vertices[corners[i]], original[i]);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -106,6 +131,7 @@ int main(void)
         cmocka_unit_test(restart_begins_a_new_strip_and_ignores_the_vertex_offset),
         cmocka_unit_test(indices_past_the_buffer_are_zero),
         cmocka_unit_test(reuse_keeps_each_vertex_once_and_forgets_earlier_calls),
+        cmocka_unit_test(reuse_finds_all_repeats_in_any_range),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL) != 0;

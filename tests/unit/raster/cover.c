@@ -7,11 +7,32 @@
 
 #include <cmocka.h>
 
+#define CPU_ISA baseline
 #include "../../../src/raster/cover.h"
+
+/* Each instruction set has its own copy of the code, and all that this machine can run take turns. */
+#define VARIANTS(name) \
+    __typeof__(name##_baseline) name##_avx2, name##_avx512; \
+    static __typeof__(name##_baseline) *const name##_for[] = CPU_VARIANTS(name)
+VARIANTS(raster_set_up);
+VARIANTS(raster_plan);
+VARIANTS(raster_cover);
+VARIANTS(raster_cover_by_plan);
+
+static enum cpu_isa isa;
 
 struct point {
     int64_t x, y; /* in subpixels from the tile's corner */
 };
+
+struct shape {
+    struct point corners[3];
+    struct raster_rect bounds; /* within the tile */
+};
+
+#define SHAPES 8
+#define TILE_X 640
+#define TILE_Y 128
 
 /* The specification's standard locations, in eighths of a pixel. */
 static const struct point one_sample[] = {{4, 4}}, four_samples[] = {{3, 1}, {7, 3}, {1, 5}, {5, 7}};
@@ -41,41 +62,55 @@ static bool is_covered(const struct point corners[3], struct point sample)
     return true;
 }
 
-static uint32_t expected_coverage(const struct raster_cover *cover, const struct point corners[3], int x, int y)
+static uint32_t expected_coverage(const struct raster_site *site, const struct shape *shape, int x, int y)
 {
-    const struct point *samples = cover->samples == 1 ? one_sample : four_samples;
+    const struct point *samples = site->samples == 1 ? one_sample : four_samples;
     uint32_t coverage = 0;
 
-    if (x < cover->rect.x0 || x >= cover->rect.x1 || y < cover->rect.y0 || y >= cover->rect.y1)
+    if (x < shape->bounds.x0 || x >= shape->bounds.x1 || y < shape->bounds.y0 || y >= shape->bounds.y1)
         return 0;
-    for (uint32_t i = 0; i < cover->samples; i++) {
+    for (uint32_t i = 0; i < site->samples; i++) {
         struct point sample = {(x * 8L + samples[i].x) * 32, (y * 8L + samples[i].y) * 32};
 
-        coverage |= (uint32_t)is_covered(corners, sample) << i;
+        coverage |= (uint32_t)is_covered(shape->corners, sample) << i;
     }
     /* The centre decides for all samples. */
-    return (cover->samples == 1 && coverage ? KERNEL_PIXEL_COVERAGE : coverage) & cover->sample_mask;
+    return (site->samples == 1 && coverage ? KERNEL_PIXEL_COVERAGE : coverage) & site->sample_mask;
 }
 
-static void check_quads(const struct raster_cover *cover, const struct point corners[3], const kernel_quad *quad,
-                        const kernel_quad *end)
+/* Checks the quads that are of that triangle, and returns the first that is not. */
+static const kernel_quad *check_quads(const struct raster_site *site, const struct shape *shapes, uint32_t index,
+                                      const kernel_quad *quad, const kernel_quad *end)
 {
     uint8_t found[KERNEL_TILE_PIXELS][KERNEL_TILE_PIXELS] = {0};
 
-    for (; quad < end; quad++) {
-        for (int lane = 0; lane < 4; lane++) {
-            uint32_t word = (*quad)[lane];
-            uint8_t *pixel = &found[word >> KERNEL_PIXEL_Y_SHIFT & 63][word >> KERNEL_PIXEL_X_SHIFT & 63];
+    for (; quad < end && *quad >> KERNEL_QUAD_PRIMITIVE_SHIFT == index; quad++) {
+        for (uint32_t lane = 0; lane < 4; lane++) {
+            uint8_t *pixel = &found[kernel_quad_y(*quad) + lane / 2][kernel_quad_x(*quad) + lane % 2];
 
             assert_int_equal(*pixel, 0);
-            *pixel = word & KERNEL_PIXEL_COVERAGE;
+            *pixel = *quad >> KERNEL_MAX_SAMPLES * lane & KERNEL_PIXEL_COVERAGE;
         }
     }
     for (int y = 0; y < KERNEL_TILE_PIXELS; y++) {
         for (int x = 0; x < KERNEL_TILE_PIXELS; x++) {
-            if (found[y][x] != expected_coverage(cover, corners, x, y))
+            if (found[y][x] != expected_coverage(site, &shapes[index], x, y))
                 fail_msg("pixel %d, %d has coverage %x", x, y, found[y][x]);
         }
+    }
+    return quad;
+}
+
+static void check_blocks(const kernel_quad *first, const kernel_quad *end)
+{
+    assert_int_equal((end - first) % KERNEL_BATCH_QUADS, 0);
+    for (uint32_t i = 0; first + i < end; i++) {
+        const kernel_quad leader = first[i - i % KERNEL_BATCH_QUADS];
+
+        assert_int_equal(kernel_quad_x(first[i]) % KERNEL_BLOCK_PIXELS,
+                         KERNEL_BLOCK_COLUMNS >> 4 * (i % KERNEL_BATCH_QUADS) & 15);
+        assert_int_equal(kernel_quad_x(first[i]) / KERNEL_BLOCK_PIXELS, kernel_quad_x(leader) / KERNEL_BLOCK_PIXELS);
+        assert_int_equal(kernel_quad_y(first[i]), kernel_quad_y(leader));
     }
 }
 
@@ -94,47 +129,87 @@ static void random_triangle(struct point corners[3], int64_t reach)
     } while (side_of(corners[0], corners[1], corners[2]) <= 0);
 }
 
-static struct raster_cover random_cover(const struct point corners[3])
+static struct raster_triangle random_shape(struct shape *shape, int64_t reach, struct raster_vertex *vertices,
+                                           uint32_t first)
 {
-    struct raster_cover cover = {
-        .rect = {0, 0, KERNEL_TILE_PIXELS, KERNEL_TILE_PIXELS},
-        .scissored = true,
-        .samples = random_between(0, 1) ? 4 : 1,
-        .sample_mask = random_between(0, 3) ? 15 : (uint32_t)random_between(0, 15),
-    };
+    struct raster_rect *bounds = &shape->bounds;
+    struct raster_triangle triangle = {0};
 
-    for (int i = 0; i < 3; i++) {
-        struct point a = corners[(i + 1) % 3], b = corners[(i + 2) % 3];
-
-        cover.edges[i] =
-            (struct raster_edge){(int32_t)(a.y - b.y), (int32_t)(b.x - a.x), side_of(a, b, (struct point){128, 128})};
+    random_triangle(shape->corners, reach);
+    for (uint32_t i = 0; i < 3; i++) {
+        vertices[first + i] = (struct raster_vertex){(int32_t)shape->corners[i].x + TILE_X * RASTER_SUBPIXELS,
+                                                     (int32_t)shape->corners[i].y + TILE_Y * RASTER_SUBPIXELS, 0, 1};
+        triangle.vertices[i] = (first + i) * sizeof(*vertices);
     }
+    *bounds = (struct raster_rect){0, 0, KERNEL_TILE_PIXELS, KERNEL_TILE_PIXELS};
     if (random_between(0, 1)) {
-        cover.rect.x0 = (int32_t)random_between(0, 40);
-        cover.rect.y0 = (int32_t)random_between(0, 40);
-        cover.rect.x1 = (int32_t)random_between(cover.rect.x0 + 1, KERNEL_TILE_PIXELS);
-        cover.rect.y1 = (int32_t)random_between(cover.rect.y0 + 1, KERNEL_TILE_PIXELS);
+        bounds->x0 = (int32_t)random_between(0, 40);
+        bounds->y0 = (int32_t)random_between(0, 40);
+        bounds->x1 = (int32_t)random_between(bounds->x0 + 1, KERNEL_TILE_PIXELS);
+        bounds->y1 = (int32_t)random_between(bounds->y0 + 1, KERNEL_TILE_PIXELS);
+        triangle.provoking_and_flags = RASTER_SCISSORED;
     }
-    return cover;
+    triangle.x0 = (uint16_t)(TILE_X + bounds->x0);
+    triangle.y0 = (uint16_t)(TILE_Y + bounds->y0);
+    triangle.x1 = (uint16_t)(TILE_X + bounds->x1);
+    triangle.y1 = (uint16_t)(TILE_Y + bounds->y1);
+    return triangle;
+}
+
+static kernel_quad quads[SHAPES * RASTER_TILE_QUADS + RASTER_PATCH_QUADS];
+static struct raster_outlines outlines;
+
+static void check_small_way(const struct raster_site *site, const struct shape shapes[SHAPES])
+{
+    for (struct raster_range range = {0, SHAPES}; range.first < range.end;) {
+        uint32_t index = range.first;
+        const kernel_quad *next = quads, *end = raster_cover_for[isa](site, &outlines, &range, quads, quads + 300);
+
+        assert_true(range.first > index);
+        for (; index < range.first; index++)
+            next = check_quads(site, shapes, index, next, end);
+        assert_ptr_equal(next, end);
+    }
+}
+
+/* Returns whether the triangle suits blocks. */
+static bool check_planned_ways(const struct raster_site *site, const struct shape shapes[SHAPES], uint32_t index)
+{
+    const struct raster_plan plan = raster_plan_for[isa](site, &outlines, index);
+
+    for (int blocks = 0; blocks < 2; blocks++) {
+        const kernel_quad *end = raster_cover_by_plan_for[isa](site, &outlines, index, &plan, blocks, quads);
+
+        assert_ptr_equal(check_quads(site, shapes, index, quads, end), end);
+        if (blocks)
+            check_blocks(quads, end);
+    }
+    return plan.suits_blocks;
 }
 
 static void quads_and_blocks_follow_the_top_left_rule(void **state)
 {
-    static kernel_quad quads[RASTER_TILE_QUADS + KERNEL_BATCH_QUADS];
     const int64_t reaches[] = {2500, 10000, 100000, 4000000};
     int blocks_chosen = 0;
 
-    for (int i = 0; i < 4000; i++) {
-        struct point corners[3];
+    for (int round = 0; round < 500; round++) {
+        _Alignas(16) struct raster_vertex vertices[3 * SHAPES];
+        const struct raster_site site = {(const uint8_t *)vertices, TILE_X, TILE_Y, random_between(0, 1) ? 4 : 1,
+                                         random_between(0, 3) ? 15 : (uint32_t)random_between(0, 15)};
+        struct shape shapes[SHAPES];
+        struct raster_triangle triangles[SHAPES];
+        const struct raster_triangle *waiting[SHAPES];
+        struct kernel_primitive primitives[SHAPES];
 
-        random_triangle(corners, reaches[i % ARRAY_LENGTH(reaches)]);
-
-        struct raster_cover cover = random_cover(corners);
-
-        blocks_chosen += raster_cover_plan(&cover);
-        check_quads(&cover, corners, quads, raster_cover_quads(&cover, 0, quads));
-        if (cover.has_spans)
-            check_quads(&cover, corners, quads, raster_cover_blocks(&cover, quads));
+        for (uint32_t i = 0; i < SHAPES; i++) {
+            triangles[i] = random_shape(&shapes[i], reaches[(i + round) % ARRAY_LENGTH(reaches)], vertices, 3 * i);
+            waiting[i] = &triangles[i];
+        }
+        isa = (enum cpu_isa)random_between(CPU_BASELINE, cpu_best_isa());
+        raster_set_up_for[isa](&site, waiting, SHAPES, &outlines, primitives);
+        check_small_way(&site, shapes);
+        for (uint32_t i = 0; i < SHAPES; i++)
+            blocks_chosen += check_planned_ways(&site, shapes, i);
     }
     assert_in_range(blocks_chosen, 100, 3000);
 }
