@@ -74,7 +74,8 @@ static ALWAYS_INLINE void write_run_as(struct descriptor_set *set, struct descri
 {
     struct source source = source_of(write, type);
 
-    descriptor_write_run(set->descriptors, run, type, source.first, source.stride_bytes);
+    if (LIKELY(source.first))
+        descriptor_write_run(set->descriptors, run, type, source.first, source.stride_bytes);
 }
 
 /* With the type a constant, one test finds both the source and the writer. Returns false for a rare type. */

@@ -270,6 +270,9 @@ static void null_and_never_written_descriptors_read_zero(void **state)
     set = gpu_set_allocate(gpu, rig.pool, layout);
     update(set, 2, 0, TYPE(STORAGE_BUFFER), 2, &rig.source[8]);
     update(set, 2, 0, TYPE(STORAGE_BUFFER), 1, &(VkDescriptorBufferInfo){VK_NULL_HANDLE, 0, VK_WHOLE_SIZE});
+    /* A write that lacks its structures does nothing. */
+    update(set, 0, 0, TYPE(STORAGE_BUFFER), 1, NULL);
+    update(set, 0, 0, TYPE(STORAGE_BUFFER), 2, NULL);
     run(&four_buffers_comp, layout, set);
     assert_output(0, 0, 0, 109);
 }
