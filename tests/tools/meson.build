@@ -1,4 +1,4 @@
-foreach name : ['checks', 'compare', 'run_cts']
+foreach name : ['checks', 'compare', 'manual', 'run_cts']
   test(
     'tools/' + name,
     python,
