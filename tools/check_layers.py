@@ -15,8 +15,9 @@ def read_layers(root: Path) -> list[str]:
 
 
 def objection(root: Path, layers: list[str], layer: str, path: Path, included: str) -> Optional[str]:
-    if included.startswith("scoria/") and ".." not in included:
-        other = included.split("/")[1]
+    # A layer whose objects the next one extends, as wsi does those of vk, is included by its folder's name.
+    other = included.removeprefix("scoria/").split("/")[0]
+    if (included.startswith("scoria/") or other in layers) and ".." not in included:
         if other not in layers[: layers.index(layer) + 1]:
             return f"{layer} may not include {included}: {other} is not below it"
     elif ".." in included and not (path.parent / included).resolve().is_relative_to(root / "src" / layer):

@@ -27,6 +27,9 @@ class Layers(unittest.TestCase):
             (violation,) = violations_of(path, '\n#include "scoria/high/b.h"\n')
             self.assertTrue(violation.startswith(f"{path}:2: "))
 
+    def test_higher_folder_is_refused_by_its_own_name_too(self) -> None:
+        self.assertEqual(len(violations_of("src/low/x.c", '#include "high/own.h"\n')), 1)
+
     def test_private_header_of_another_folder_is_refused(self) -> None:
         self.assertEqual(len(violations_of("src/high/x.c", '#include "../low/own.h"\n')), 1)
 
