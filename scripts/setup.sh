@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2034 # The scripts that source this one use its variables.
-# What scripts/run and scripts/test share: the packages that they need, and the build.
+# What the scripts share: the packages that they need, and the build.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build

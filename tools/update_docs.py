@@ -9,6 +9,7 @@ import difflib
 import functools
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -55,8 +56,9 @@ class Driver:
 
     def vulkaninfo(self, form: str) -> str:
         environment = {"VK_DRIVER_FILES": str(self.manifest), "VK_LOADER_LAYERS_DISABLE": "~all~"}
+        program = shutil.which("vulkaninfo") or sys.exit("This needs vulkaninfo (on Debian, in vulkan-tools).")
         with tempfile.NamedTemporaryFile("r") as output:
-            done = subprocess.run(["vulkaninfo", form, "-o", output.name], env=environment, capture_output=True)
+            done = subprocess.run([program, form, "-o", output.name], env=environment, capture_output=True)
             if done.returncode:
                 sys.exit(f"vulkaninfo cannot run on {self.manifest}. Is it built?\n{done.stderr.decode()}")
             return output.read()

@@ -9,9 +9,10 @@ endforeach
 supply = shared_library('supply', 'supply.c', include_directories: include, dependencies: threads)
 supply_dep = declare_dependency(link_with: supply, link_args: supply_arguments)
 
-shared_module('vulkan_scoria', objects: icd.extract_all_objects(recursive: false), dependencies: [icd_needs, supply_dep])
+icd_objects = icd.extract_all_objects(recursive: false)
+supplied = [shared_module('vulkan_scoria', objects: icd_objects, dependencies: [icd_needs, supply_dep])]
 if jit_enabled
-  shared_module('scoria_jit', dependencies: [jit_dep, supply_dep])
+  supplied += shared_module('scoria_jit', dependencies: [jit_dep, supply_dep])
 endif
 configure_file(input: '../../../icd/scoria_icd.json.in', output: 'scoria_icd.json', configuration: manifest_values)
 
@@ -26,11 +27,12 @@ refuse_dep = declare_dependency(
   dependencies: harness_dep,
 )
 
+shortage_test = {'suite': 'api', 'depends': supplied, 'timeout': 600}
 shortage = executable('shortage', 'objects.c', 'shortage.c', dependencies: refuse_dep)
-test('api/shortage', shortage, suite: 'api', timeout: 600)
-test('api/shortage compiled', shortage, args: 'a_dispatch_*', env: {'SCORIA_JIT': 'always'}, suite: 'api', timeout: 600)
+test('api/shortage', shortage, kwargs: shortage_test)
+test('api/shortage compiled', shortage, args: 'a_dispatch_*', env: {'SCORIA_JIT': 'always'}, kwargs: shortage_test)
 
 foreach system, server : window_servers
   program = executable(system, system + '.c', dependencies: [refuse_dep, server])
-  test('api/shortage/' + system, program, suite: 'api', timeout: 600)
+  test('api/shortage/' + system, program, kwargs: shortage_test)
 endforeach
