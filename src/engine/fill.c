@@ -7,6 +7,9 @@
 /* A multiple of the size of every texel, and of a vector register's. */
 #define PERIOD_BYTES 96
 
+#define PREFETCHED_ROWS 8U
+#define PREFETCHED_ROW_BYTES 1024U
+
 /* Channels of 64 bits take two of the value's four words each. An integer is cut to its channel, not clamped. */
 static struct ir_value *load_channel(struct ir_builder *b, const struct format *format, uint32_t channel)
 {
@@ -49,6 +52,25 @@ struct engine_texel engine_pack_texel(struct kernel_thread *thread, const struct
     return texel;
 }
 
+/* A tile's rows are too short for the processor to notice, and stores alone wait for one line after the other. */
+static void prefetch_row(const uint8_t *row, size_t width_bytes)
+{
+    for (size_t i = 0; i < MIN(width_bytes, PREFETCHED_ROW_BYTES); i += CACHE_LINE_BYTES)
+        __builtin_prefetch(row + i, 1);
+}
+
+/* The width is a multiple of the pattern, so the last period may overlap the one before. */
+static ALWAYS_INLINE void fill_row(uint8_t *row, size_t width_bytes, const uint8_t period[PERIOD_BYTES])
+{
+    if (width_bytes < PERIOD_BYTES) {
+        memcpy(row, period, width_bytes);
+        return;
+    }
+    for (size_t i = 0; i + PERIOD_BYTES < width_bytes; i += PERIOD_BYTES)
+        memcpy(row + i, period, PERIOD_BYTES);
+    memcpy(row + width_bytes - PERIOD_BYTES, period, PERIOD_BYTES);
+}
+
 void engine_fill_rows(uint8_t *base, size_t width_bytes, uint32_t rows, size_t row_bytes, const void *pattern,
                       uint32_t pattern_bytes)
 {
@@ -60,17 +82,17 @@ void engine_fill_rows(uint8_t *base, size_t width_bytes, uint32_t rows, size_t r
 
     bool is_one_byte = !memcmp(period, period + 1, pattern_bytes);
 
+    for (size_t row = 0; row < MIN(rows, PREFETCHED_ROWS); row++)
+        prefetch_row(base + row * row_bytes, width_bytes);
     for (size_t row = 0; row < rows; row++) {
-        uint8_t *next = base + row * row_bytes;
-        size_t left_bytes = width_bytes;
+        uint8_t *start = base + row * row_bytes;
 
-        if (is_one_byte) {
-            memset(next, period[0], left_bytes);
-            continue;
-        }
-        for (; left_bytes > PERIOD_BYTES; left_bytes -= PERIOD_BYTES, next += PERIOD_BYTES)
-            memcpy(next, period, PERIOD_BYTES);
-        memcpy(next, period, left_bytes);
+        if (row + PREFETCHED_ROWS < rows)
+            prefetch_row(start + PREFETCHED_ROWS * row_bytes, width_bytes);
+        if (is_one_byte)
+            memset(start, period[0], width_bytes);
+        else
+            fill_row(start, width_bytes, period);
     }
 }
 

@@ -59,35 +59,52 @@ static struct ir_value *nearest_level(struct ir_builder *b, const struct sample_
     return ir_f2i(b, ir_fceil(b, lowered), 32);
 }
 
+/* The two levels share their code in a loop. That halves the time to compile it, and a shader of several samples stays
+ * within the processor's cache of decoded instructions. */
+static struct sample_colour filter_two_levels(const struct sampling *s, const struct sample_point *point,
+                                              const struct sample_lod *lod)
+{
+    struct ir_builder *b = s->b;
+    /* Rounding spares the second level where a mapping is 1:1 but for noise. */
+    struct ir_value *fixed = ir_f2i_round(b, lod->steps, 32);
+    struct ir_value *fraction = ir_iand_imm(b, fixed, SAMPLE_LEVEL_STEPS - 1);
+    struct ir_value *weight =
+        s->packed ? sample_packed_weight(b, ir_imul_imm(b, fraction, SAMPLE_FIXED_ONE / SAMPLE_LEVEL_STEPS))
+                  : ir_fmul_imm(b, ir_i2f(b, fraction, 32), 1.0 / SAMPLE_LEVEL_STEPS);
+    struct ir_value *needs_one = ir_ieq_imm(b, ir_ballot(b, ir_ine_imm(b, fraction, 0)), 0);
+    /* Rounding up, unlike adding 1, stays within the view in the lanes that are off. */
+    struct ir_var *rounding = ir_var_create(b, 32);
+
+    ir_var_store(b, rounding, ir_u32(b, 0));
+
+    struct ir_block *done = ir_block_begin(b);
+
+    ir_loop_begin(b);
+
+    struct ir_value *added = ir_var_load(b, rounding);
+    struct sample_colour colour = sample_filter(s, point, ir_ushr_imm(b, ir_iadd(b, fixed, added), KERNEL_MIPMAP_BITS));
+    struct sample_colour_var result = sample_var_like(b, colour);
+
+    ir_if(b, ir_ine_imm(b, added, 0));
+    sample_var_store(b, result, sample_mix(s, sample_var_load(b, result), colour, weight));
+    ir_break(b, done);
+    ir_endif(b);
+    sample_var_store(b, result, colour);
+    ir_break_if(b, done, needs_one);
+    ir_var_store(b, rounding, ir_u32(b, SAMPLE_LEVEL_STEPS - 1));
+    ir_loop_end(b);
+    ir_block_end(b);
+    return sample_var_load(b, result);
+}
+
 static struct sample_colour filter_levels(const struct sampling *s, struct ir_value *const coordinates[3],
                                           const struct sample_lod *lod)
 {
-    struct ir_builder *b = s->b;
     struct sample_point point = point_at(s, coordinates);
 
     if (s->key.first_level_only)
         return sample_filter(s, &point, NULL);
-    if (!s->key.mip_linear)
-        return sample_filter(s, &point, nearest_level(b, lod));
-
-    /* Rounding spares the second level where a mapping is 1:1 but for noise. */
-    struct ir_value *fixed = ir_f2i_round(b, lod->steps, 32);
-    struct ir_value *fraction = ir_iand_imm(b, fixed, SAMPLE_LEVEL_STEPS - 1);
-    struct sample_colour finer = sample_filter(s, &point, ir_ushr_imm(b, fixed, KERNEL_MIPMAP_BITS));
-    struct sample_colour_var result = sample_var_create(b, finer);
-
-    sample_if_any(b, ir_ine_imm(b, fraction, 0));
-    {
-        /* Rounding up, unlike adding 1, stays within the view in the lanes that are off. */
-        struct ir_value *next = ir_ushr_imm(b, ir_iadd_imm(b, fixed, SAMPLE_LEVEL_STEPS - 1), KERNEL_MIPMAP_BITS);
-        struct ir_value *weight =
-            s->packed ? sample_packed_weight(b, ir_imul_imm(b, fraction, SAMPLE_FIXED_ONE / SAMPLE_LEVEL_STEPS))
-                      : ir_fmul_imm(b, ir_i2f(b, fraction, 32), 1.0 / SAMPLE_LEVEL_STEPS);
-
-        sample_var_store(b, result, sample_mix(s, finer, sample_filter(s, &point, next), weight));
-    }
-    ir_endif(b);
-    return sample_var_load(b, result);
+    return s->key.mip_linear ? filter_two_levels(s, &point, lod) : sample_filter(s, &point, nearest_level(s->b, lod));
 }
 
 /* Gives scaled floats. */
@@ -113,7 +130,6 @@ static struct sample_colour sample_anisotropic(const struct sampling *s, const s
     struct ir_value *single = ir_feq(b, lod->sample_count, ir_f32(b, 1));
     struct ir_var *taken = ir_var_create(b, 32);
     struct ir_value *coordinates[3] = {0};
-    struct sample_colour_var mean = {0};
 
     ir_var_store(b, taken, ir_f32(b, 0));
 
@@ -131,10 +147,7 @@ static struct sample_colour sample_anisotropic(const struct sampling *s, const s
     }
 
     struct sample_colour colour = sample_levels(*s, coordinates, lod);
-
-    for (uint32_t c = 0; c < 4; c++)
-        mean.channels[c] = colour.channels[c] ? ir_var_create(b, 32) : NULL;
-
+    struct sample_colour_var mean = sample_var_like(b, colour);
     struct ir_value *earlier_weight = ir_fdiv(b, ir_fadd_imm(b, count, -1), count);
     struct sample_colour mixed = sample_mix(s, colour, sample_var_load(b, mean), earlier_weight);
 

@@ -42,12 +42,6 @@ struct sample_point {
     struct ir_value *face;  /* NULL unless the view is sampled as a cube */
 };
 
-/* For work that few lanes need and that changes nothing in the others: all do it, which spares masks and blends. */
-static inline void sample_if_any(struct ir_builder *b, struct ir_value *condition)
-{
-    ir_if(b, ir_ine_imm(b, ir_ballot(b, condition), 0));
-}
-
 /* ---- sample.c */
 
 /* Samples, gathers or queries the LOD. */
@@ -170,6 +164,7 @@ struct sample_colour_var {
     struct ir_var *channels[4];
 };
 
+struct sample_colour_var sample_var_like(struct ir_builder *b, struct sample_colour model); /* not stored to */
 struct sample_colour_var sample_var_create(struct ir_builder *b, struct sample_colour initial);
 void sample_var_store(struct ir_builder *b, struct sample_colour_var var, struct sample_colour colour);
 struct sample_colour sample_var_load(struct ir_builder *b, struct sample_colour_var var);

@@ -16,14 +16,21 @@ struct footprint {
 
 /* ---- Colours. */
 
-struct sample_colour_var sample_var_create(struct ir_builder *b, struct sample_colour initial)
+struct sample_colour_var sample_var_like(struct ir_builder *b, struct sample_colour model)
 {
     struct sample_colour_var var = {0};
 
     for (uint32_t c = 0; c < 4; c++) {
-        if (initial.channels[c])
-            var.channels[c] = ir_var_create(b, ir_bits(initial.channels[c]));
+        if (model.channels[c])
+            var.channels[c] = ir_var_create(b, ir_bits(model.channels[c]));
     }
+    return var;
+}
+
+struct sample_colour_var sample_var_create(struct ir_builder *b, struct sample_colour initial)
+{
+    struct sample_colour_var var = sample_var_like(b, initial);
+
     sample_var_store(b, var, initial);
     return var;
 }

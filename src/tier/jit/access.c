@@ -2,6 +2,7 @@
 #include "access.h"
 
 #define OFFSET_DEPTH 4
+#define LEAST_UNSPILLED_RUN 4
 
 static void set_metadata(const struct emitter *e, LLVMValueRef instruction, const char *kind, LLVMMetadataRef *items,
                          size_t count)
@@ -72,19 +73,33 @@ LLVMValueRef access_addresses(const struct access *access)
     return LLVMBuildAdd(e->b, bases, LLVMBuildSExt(e->b, access_offsets(access), LLVMTypeOf(bases), ""), "");
 }
 
-/* Whether one lane of a 32-bit value is a little arithmetic on uniform values, and needs no vector. */
+static const LLVMOpcode scalar_opcodes[IR_OP_const] = {
+    [IR_OP_iadd] = LLVMAdd, [IR_OP_isub] = LLVMSub, [IR_OP_imul] = LLVMMul,  [IR_OP_iand] = LLVMAnd,
+    [IR_OP_ior] = LLVMOr,   [IR_OP_ishl] = LLVMShl, [IR_OP_ushr] = LLVMLShr,
+};
+
+/* One lane of such a load may as well be read again, on its own. */
+static bool can_reread(const struct ir_step *step)
+{
+    const uint32_t flags = IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES;
+
+    return step->op == IR_OP_load && step->count == 1 && step->run_lanes >= LEAST_UNSPILLED_RUN &&
+           (step->flags & flags) == flags;
+}
+
+/* Whether one lane of a 32-bit value is a little arithmetic on uniform values and memory, and needs no vector. */
 static bool has_scalar_lanes(const struct emitter *e, const struct ir_step *step, uint32_t depth)
 {
-    if (!step->varying || step->op == IR_OP_splat || step->op == IR_OP_lane_id)
+    if (!step->varying || step->op == IR_OP_splat || step->op == IR_OP_lane_id || can_reread(step))
         return true;
-    if (!depth ||
-        (step->op != IR_OP_iadd && step->op != IR_OP_isub && step->op != IR_OP_imul && step->op != IR_OP_ishl))
-        return false;
-    return has_scalar_lanes(e, operand_step(e, step, 0), depth - 1) &&
+    if (depth && step->op == IR_OP_swizzle)
+        return has_scalar_lanes(e, operand_step(e, step, 0), depth - 1);
+    return depth && step->op < IR_OP_const && scalar_opcodes[step->op] &&
+           has_scalar_lanes(e, operand_step(e, step, 0), depth - 1) &&
            has_scalar_lanes(e, operand_step(e, step, 1), depth - 1);
 }
 
-static LLVMValueRef scalar_lane(const struct emitter *e, const struct ir_step *step, uint32_t lane)
+static LLVMValueRef scalar_lane(struct emitter *e, const struct ir_step *step, uint32_t lane)
 {
     if (!step->varying)
         return e->values[step - e->request->program->steps];
@@ -92,14 +107,22 @@ static LLVMValueRef scalar_lane(const struct emitter *e, const struct ir_step *s
         return const_int(e, 32, lane);
     if (step->op == IR_OP_splat)
         return operand(e, step, 0);
+    if (step->op == IR_OP_swizzle)
+        return scalar_lane(e, operand_step(e, step, 0), step->imm >> 4 * lane & 15);
+    if (step->op == IR_OP_load) {
+        const struct access access = access_begin(e, step);
+        LLVMValueRef run =
+            emit_byte_offset(e, access.base, emit_lane(e, operand(e, step, 1), lane - lane % step->run_lanes));
+
+        return access_read(&access, int_type(e, 32, 1),
+                           emit_byte_offset(e, run, const_int(e, 32, bytes_into_run(step, lane))));
+    }
 
     LLVMValueRef x = scalar_lane(e, operand_step(e, step, 0), lane), y = scalar_lane(e, operand_step(e, step, 1), lane);
 
-    if (step->op == IR_OP_ishl)
-        return LLVMBuildShl(e->b, x, LLVMBuildAnd(e->b, y, int_like(e, y, 31), ""), "");
-    if (step->op == IR_OP_imul)
-        return LLVMBuildMul(e->b, x, y, "");
-    return LLVMBuildBinOp(e->b, step->op == IR_OP_iadd ? LLVMAdd : LLVMSub, x, y, "");
+    if (step->op == IR_OP_ishl || step->op == IR_OP_ushr)
+        y = LLVMBuildAnd(e->b, y, int_like(e, y, 31), "");
+    return LLVMBuildBinOp(e->b, scalar_opcodes[step->op], x, y, "");
 }
 
 struct piece_walk piece_walk_begin(const struct access *access)
@@ -110,7 +133,7 @@ struct piece_walk piece_walk_begin(const struct access *access)
 
     if (lane_count(access->base) > 1)
         walk.places = emit_spill(e, access_addresses(access));
-    else if (access->step->run_lanes < 4 && !LLVMIsConstant(offsets))
+    else if (access->step->run_lanes < LEAST_UNSPILLED_RUN && !LLVMIsConstant(offsets))
         walk.places = emit_spill(e, offsets);
     return walk;
 }
@@ -126,7 +149,7 @@ static LLVMValueRef place_pointer(const struct access *access, LLVMValueRef plac
 
 static LLVMValueRef run_place(const struct piece_walk *walk, uint32_t lane)
 {
-    const struct emitter *e = walk->access->e;
+    struct emitter *e = walk->access->e;
     const struct ir_step *step = walk->access->step, *offset = operand_step(e, step, 1);
 
     if (walk->places.slot)

@@ -141,20 +141,37 @@ LLVMValueRef emit_condition(const struct emitter *e, LLVMValueRef mask)
     return LLVMBuildICmp(e->b, LLVMIntSLT, mask, int_like(e, mask, 0), "");
 }
 
+static LLVMValueRef bits_of(const struct emitter *e, LLVMValueRef mask)
+{
+    LLVMValueRef bits = LLVMBuildBitCast(e->b, emit_condition(e, mask), int_type(e, lane_count(mask), 1), "");
+
+    return LLVMBuildZExt(e->b, bits, int_type(e, 32, 1), "");
+}
+
+static LLVMValueRef half_of(const struct emitter *e, LLVMValueRef mask, uint32_t half)
+{
+    return emit_slice(e, mask, half * IR_LANES / 2, IR_LANES / 2);
+}
+
 LLVMValueRef emit_ballot(const struct emitter *e, LLVMValueRef mask)
 {
     /* Whole, AVX2's masks would be compared again and packed. */
-    uint32_t lanes = e->target->vector_bytes == 32 ? IR_LANES / 2 : IR_LANES;
-    LLVMValueRef ballot = NULL;
+    if (e->target->vector_bytes != 32)
+        return bits_of(e, mask);
 
-    for (uint32_t first = 0; first < IR_LANES; first += lanes) {
-        LLVMValueRef condition = emit_condition(e, emit_slice(e, mask, first, lanes));
-        LLVMValueRef bits = LLVMBuildBitCast(e->b, condition, int_type(e, lanes, 1), "");
+    LLVMValueRef low = bits_of(e, half_of(e, mask, 0)), high = bits_of(e, half_of(e, mask, 1));
 
-        bits = LLVMBuildZExt(e->b, bits, int_type(e, 32, 1), "");
-        ballot = first ? LLVMBuildOr(e->b, ballot, LLVMBuildShl(e->b, bits, const_int(e, 32, first), ""), "") : bits;
-    }
-    return ballot;
+    return LLVMBuildOr(e->b, low, LLVMBuildShl(e->b, high, const_int(e, 32, IR_LANES / 2), ""), "");
+}
+
+LLVMValueRef emit_any_lane(const struct emitter *e, LLVMValueRef mask)
+{
+    if (e->target->has_mask_registers)
+        return bits_of(e, mask);
+
+    LLVMValueRef low = half_of(e, mask, 0), high = half_of(e, mask, 1);
+
+    return bits_of(e, LLVMBuildOr(e->b, low, high, ""));
 }
 
 LLVMValueRef emit_lanes_of(const struct emitter *e, LLVMValueRef bits)

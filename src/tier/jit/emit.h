@@ -97,6 +97,9 @@ LLVMValueRef emit_condition(const struct emitter *e, LLVMValueRef mask);
 LLVMValueRef emit_ballot(const struct emitter *e, LLVMValueRef mask);
 LLVMValueRef emit_lanes_of(const struct emitter *e, LLVMValueRef bits);
 
+/* 32 bits that are not zero if the mask has a lane. */
+LLVMValueRef emit_any_lane(const struct emitter *e, LLVMValueRef mask);
+
 /* ---- Calls and the stack. */
 
 /* `overloads` are the types that are part of the intrinsic's full name. Both lists end with NULL. */

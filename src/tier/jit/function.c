@@ -75,10 +75,33 @@ static void load(struct emitter *e, const struct ir_step *step)
         e->values[i] = elements[program->steps[i].imm];
 }
 
+/* The ballot that the step compares with zero, or NULL. */
+static const struct ir_step *tested_ballot(const struct emitter *e, const struct ir_step *test)
+{
+    if (test->op != IR_OP_ine && test->op != IR_OP_ieq)
+        return NULL;
+
+    const struct ir_step *x = operand_step(e, test, 0), *y = operand_step(e, test, 1);
+    const struct ir_step *ballot = x->op == IR_OP_ballot ? x : y, *other = ballot == x ? y : x;
+
+    return ballot->op == IR_OP_ballot && other->op == IR_OP_const && !other->imm ? ballot : NULL;
+}
+
+/* Code that leaves its way if any lane at all is special does so rarely. LLVM would guess the opposite, and give the
+ * rare way the registers. */
+static bool asks_if_any_lane(const struct emitter *e, const struct ir_step *test)
+{
+    return test->op == IR_OP_ine && tested_ballot(e, test);
+}
+
 static LLVMValueRef emit_value(struct emitter *e, const struct ir_step *step)
 {
+    const struct ir_step *ballot = tested_ballot(e, step);
     LLVMValueRef x = operand(e, step, 0);
 
+    if (ballot)
+        return LLVMBuildICmp(e->b, step->op == IR_OP_ine ? LLVMIntNE : LLVMIntEQ,
+                             emit_any_lane(e, operand(e, ballot, 0)), const_int(e, 32, 0), "");
     switch (step->op) {
     case IR_OP_const:
         return const_int(e, step->bits, step->imm);
@@ -109,19 +132,6 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_step *step)
     default:
         return emit_arithmetic(e, step);
     }
-}
-
-/* Code that leaves its way if any lane at all is special does so rarely. LLVM would guess the opposite, and give the
- * rare way the registers. */
-static bool asks_if_any_lane(const struct emitter *e, const struct ir_step *test)
-{
-    if (test->op != IR_OP_ine)
-        return false;
-
-    const struct ir_step *x = operand_step(e, test, 0), *y = operand_step(e, test, 1);
-    const struct ir_step *other = x->op == IR_OP_ballot ? y : x;
-
-    return (x->op == IR_OP_ballot || y->op == IR_OP_ballot) && other->op == IR_OP_const && !other->imm;
 }
 
 static void emit_control(const struct emitter *e, const struct ir_step *step)
