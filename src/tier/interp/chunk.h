@@ -30,6 +30,7 @@ typedef float chunk_f32 __attribute__((vector_size(CHUNK_BYTES)));
 typedef uint64_t chunk_u64 __attribute__((vector_size(CHUNK_BYTES)));
 typedef int64_t chunk_i64 __attribute__((vector_size(CHUNK_BYTES)));
 typedef double chunk_f64 __attribute__((vector_size(CHUNK_BYTES)));
+typedef long long chunk_whole __attribute__((vector_size(CHUNK_BYTES))); /* what x86's integer intrinsics take */
 
 /* Bit i of the result is set if lane i is, which is all ones or zero. */
 static ALWAYS_INLINE uint32_t chunk_to_mask_32(chunk_u32 lanes)
@@ -103,9 +104,7 @@ static ALWAYS_INLINE chunk_f64 chunk_fma_64(chunk_f64 x, chunk_f64 y, chunk_f64 
 static ALWAYS_INLINE chunk_u32 chunk_umul_halves(chunk_u32 x, chunk_u32 y)
 {
 #ifdef X86
-    typedef long long whole __attribute__((vector_size(CHUNK_BYTES)));
-
-    return (chunk_u32)X86(mulhi_epu16)((whole)x, (whole)y);
+    return (chunk_u32)X86(mulhi_epu16)((chunk_whole)x, (chunk_whole)y);
 #else
     return ((x >> 16) * (y >> 16) & 0xffff0000) | (x & 0xffff) * (y & 0xffff) >> 16;
 #endif
@@ -128,6 +127,49 @@ static ALWAYS_INLINE chunk_u32 chunk_shuffle(const chunk_u32 *value, chunk_u32 i
     return (chunk_u32){lanes[indices[0]], lanes[indices[1]], lanes[indices[2]], lanes[indices[3]]};
 #endif
 }
+
+#ifdef __AVX2__
+/* Opcodes that are one instruction on 32-bit lanes, which compilers do not find in the portable formulas. */
+/* clang-format off */
+#define CHUNK_INSTRUCTIONS(X) \
+    X(imin,      X86(min_epi32)(i, j)) \
+    X(imax,      X86(max_epi32)(i, j)) \
+    X(umin,      X86(min_epu32)(i, j)) \
+    X(umax,      X86(max_epu32)(i, j)) \
+    X(fmin,      X86(min_ps)(x, y)) \
+    X(fmax,      X86(max_ps)(x, y)) \
+    X(ffloor,    CHUNK_ROUND(x, _MM_FROUND_FLOOR)) \
+    X(fceil,     CHUNK_ROUND(x, _MM_FROUND_CEIL)) \
+    X(ftrunc,    CHUNK_ROUND(x, _MM_FROUND_TRUNC)) \
+    X(fround,    CHUNK_ROUND(x, _MM_FROUND_NINT)) \
+    X(f2i,       X86(cvttps_epi32)(x)) \
+    X(f2i_round, X86(cvtps_epi32)(x))
+/* clang-format on */
+
+#if CHUNK_BYTES == 64
+#define CHUNK_ROUND _mm512_roundscale_ps
+#else
+#define CHUNK_ROUND _mm256_round_ps
+#endif
+
+/* Returns false if the opcode is not one of them. */
+static ALWAYS_INLINE bool chunk_instruction(enum ir_op op, chunk_u32 a, chunk_u32 b, chunk_u32 *result)
+{
+    const chunk_whole i = (chunk_whole)a, j = (chunk_whole)b;
+    const chunk_f32 x = (chunk_f32)a, y = (chunk_f32)b;
+
+    switch (op) {
+#define X(name, value) \
+    case IR_OP_##name: \
+        *result = (chunk_u32)(value); \
+        return true;
+        CHUNK_INSTRUCTIONS(X)
+#undef X
+    default:
+        return false;
+    }
+}
+#endif
 
 typedef uint16_t chunk_halves __attribute__((vector_size(CHUNK_BYTES / 2)));
 

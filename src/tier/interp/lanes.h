@@ -74,6 +74,10 @@ static ALWAYS_INLINE UNSIGNED WIDE(lanes_chunk_)(enum ir_op op, uint32_t bits, U
     SIGNED i = (SIGNED)(a << padding) >> padding, j = (SIGNED)(b << padding) >> padding;
     REAL x = (REAL)a, y = (REAL)b;
 
+#if LANE_BITS == 32 && defined(__AVX2__)
+    if (bits == 32 && chunk_instruction(op, a, b, &c))
+        return c;
+#endif
     /* clang-format off */
     switch (op) {
     case IR_OP_iadd:      return a + b;
