@@ -90,6 +90,15 @@ bool map_insert(struct map *map, const void *key, size_t key_bytes, void *value)
     return true;
 }
 
+void map_remove(struct map *map, const void *key, size_t key_bytes)
+{
+    struct map_entry **link = find_link(map, key, key_bytes), *entry = *link;
+
+    *link = entry->next;
+    free(entry);
+    map->count--;
+}
+
 void map_finish(struct map *map, void (*destroy)(void *value))
 {
     for (size_t i = 0; i < map->bucket_count; i++) {

@@ -92,7 +92,7 @@ static struct tier_code *build_code(struct tier *tier, const struct kernel_recip
     if (is_whole && error && error != ir_out_of_memory)
         log_message(LOG_ERROR, "cannot build the kernel \"%s\": %s.", recipe->name, error);
     ir_builder_destroy(b);
-    return program ? tier_code_create(tier, program, recipe->name) : NULL;
+    return program ? tier_code_share(tier, program, recipe->name) : NULL;
 }
 
 struct tier_code *kernel_find_or_build(struct kernel_thread *thread, struct map *codes,

@@ -7,6 +7,7 @@
 #include "interp/interp.h"
 #include "jit/jit.h"
 #include "loader.h"
+#include "scoria/base/map.h"
 #include "scoria/tier/tier.h"
 
 #define TIER_NAME_BYTES 64
@@ -16,6 +17,11 @@ enum tier_code_state {
     TIER_CODE_WAITING,
     TIER_CODE_COMPILING,
     TIER_CODE_SETTLED, /* compiled, or never to be */
+};
+
+struct tier_fingerprint {
+    uint64_t steps, locals; /* hashes */
+    uint32_t step_count, frame_bytes;
 };
 
 struct tier_code {
@@ -33,6 +39,10 @@ struct tier_code {
     _Atomic uint64_t run_work, expected_runs;
     uint64_t compile_work;
     _Atomic enum tier_code_state state; /* changes under the compiler's lock */
+
+    /* Under the tier's share_lock. */
+    struct tier_fingerprint fingerprint;
+    size_t share_count; /* 0 if it is not among the shared */
 
     /* The compiler's. */
     struct tier_code *next_waiting;
@@ -61,6 +71,8 @@ struct tier {
     _Atomic uint64_t run_counts[2]; /* as has_run */
     _Alignas(CACHE_LINE_BYTES) _Atomic uint64_t spent_work;
     struct tier_compiler compiler;
+    pthread_mutex_t share_lock;
+    struct map shared; /* of codes, by fingerprint */
 };
 
 /* What the code has cost in the interpreter, and what its current command will. */

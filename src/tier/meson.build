@@ -8,6 +8,7 @@ tier_sources = files(
   'interp/soft_float.c',
   'loader.c',
   'module.c',
+  'share.c',
   'thread.c',
   'tier.c',
 )

@@ -14,6 +14,7 @@
 #include "scoria/base/library.h"
 #include "scoria/base/log.h"
 #include "scoria/base/trace.h"
+#include "share.h"
 #include "thread.h"
 
 /* Costs in the interpreter's unit of work, which takes about 2.5 ns. */
@@ -29,7 +30,7 @@ struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
 
     if (!tier)
         return NULL;
-    *tier = (struct tier){.interpret = runners[isa], .jit = jit, .isa = isa};
+    *tier = (struct tier){.interpret = runners[isa], .jit = jit, .isa = isa, .share_lock = PTHREAD_MUTEX_INITIALIZER};
     tier_compiler_init(&tier->compiler);
     if (jit != SETTING_JIT_OFF) {
         /* The compiler's thread may outlive a dlclose. Pinning takes the dynamic linker's lock, so it cannot be left to
@@ -46,6 +47,8 @@ struct tier *tier_create(enum setting_jit jit, enum cpu_isa isa)
 void tier_free(struct tier *tier)
 {
     tier_compiler_finish(&tier->compiler);
+    map_finish(&tier->shared, NULL);
+    pthread_mutex_destroy(&tier->share_lock);
     free(tier);
 }
 
@@ -110,7 +113,7 @@ void tier_code_free(struct tier_code *code)
 
 void tier_code_destroy(struct tier_code *code)
 {
-    if (code && tier_compiler_withdraw(code))
+    if (code && tier_code_unshare(code) && tier_compiler_withdraw(code))
         tier_code_free(code);
 }
 

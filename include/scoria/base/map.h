@@ -16,5 +16,8 @@ void *map_find(const struct map *map, const void *key, size_t key_bytes);
 /* Copies the key, which must not be in the map. Returns false when memory runs out. */
 bool map_insert(struct map *map, const void *key, size_t key_bytes, void *value);
 
+/* The key must be in the map. */
+void map_remove(struct map *map, const void *key, size_t key_bytes);
+
 /* Calls `destroy`, if given, on every value. */
 void map_finish(struct map *map, void (*destroy)(void *value));

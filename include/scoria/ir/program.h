@@ -65,6 +65,7 @@ struct ir_step {
     uint8_t count, run_lanes, flags;
     uint8_t atomic; /* enum ir_atomic */
     uint32_t operands[IR_MAX_OPERANDS];
+    uint32_t unused; /* steps are hashed, so they have no padding */
     uint64_t imm;
 };
 

@@ -25,7 +25,10 @@ void tier_thread_destroy(struct tier_thread *thread);
 /* Takes the program over, on failure too. The name is copied, for logs and dumps. NULL when memory runs out. */
 struct tier_code *tier_code_create(struct tier *tier, struct ir_program *program, const char *name);
 
-/* The code must not be running. A compilation in progress is abandoned without waiting for it. */
+/* The same, but an equal program that is still alive gives its code, which then has one more owner. */
+struct tier_code *tier_code_share(struct tier *tier, struct ir_program *program, const char *name);
+
+/* The owner must not be running it. A compilation in progress is abandoned without waiting for it. */
 void tier_code_destroy(struct tier_code *code);
 
 /* Runs a program that does not yield. Returns false if memory for its registers or frame ran out, or had for a program

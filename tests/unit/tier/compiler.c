@@ -20,7 +20,7 @@ static struct tier *tier;
 static _Thread_local struct tier_thread *thread;
 
 /* Multiplies each lane of a row by 3, `length` times. */
-static struct tier_code *power_code(uint32_t length, const char *name)
+static struct ir_program *power_program(uint32_t length)
 {
     struct ir_program *p = program_begin();
     uint32_t x = read_row(p, argument(p, 0), 0, 32, true);
@@ -29,7 +29,12 @@ static struct tier_code *power_code(uint32_t length, const char *name)
         x = binary(p, IR_OP_iadd, binary(p, IR_OP_iadd, x, x), x);
     write_row(p, argument(p, 0), 0, x);
     program_end(p);
-    return tier_code_create(tier, p, name);
+    return p;
+}
+
+static struct tier_code *power_code(uint32_t length, const char *name)
+{
+    return tier_code_create(tier, power_program(length), name);
 }
 
 static void run_power(struct tier_code *code, uint32_t length)
@@ -417,6 +422,26 @@ static void dumps_have_safe_names(void **state)
     assert_file_has("/tmp", setting, " 0001-___a__b__\n");
 }
 
+static void equal_programs_share_a_code_while_it_has_an_owner(void **state)
+{
+    tier = tier_create(SETTING_JIT_OFF, cpu_isa());
+    thread = tier_thread_create();
+
+    struct tier_code *first = tier_code_share(tier, power_program(5), "first");
+    struct tier_code *equal = tier_code_share(tier, power_program(5), "equal");
+    struct tier_code *longer = tier_code_share(tier, power_program(6), "longer");
+
+    assert_ptr_equal(first, equal);
+    tier_code_destroy(first);
+    run_power(equal, 5);
+    run_power(longer, 6);
+    tier_code_destroy(equal);
+    tier_code_destroy(longer);
+    assert_int_equal(tier->shared.count, 0);
+    tier_thread_destroy(thread);
+    tier_destroy(tier);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -432,6 +457,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_ban_on_executable_memory_gets_one_warning),
         cmocka_unit_test(llvm_is_not_called_when_memory_is_short),
         cmocka_unit_test(dumps_have_safe_names),
+        cmocka_unit_test(equal_programs_share_a_code_while_it_has_an_owner),
     };
 
     if (argc > 1)
