@@ -41,11 +41,13 @@ void kernel_streams_init(struct kernel_stream *streams, const struct kernel_prog
                          const struct kernel_vertex_input *input, const struct kernel_vertex_buffer *buffers,
                          uint32_t buffer_count)
 {
+    static const uint64_t no_element[IR_MAX_ELEMENTS];
+
     FOR_EACH_BIT (location, locations_to_fetch(program)) {
         const struct kernel_attribute *attribute = &input->attributes[location];
         struct kernel_stream *stream = &streams[location];
 
-        *stream = (struct kernel_stream){0};
+        *stream = (struct kernel_stream){.base = (const uint8_t *)no_element};
         if (!attribute->format || attribute->binding >= buffer_count)
             continue;
 
@@ -71,19 +73,32 @@ static struct ir_value *instance_element(struct vertex_host *vertex, struct ir_v
     return ir_select(b, ir_ieq_imm(b, divisor, 0), base, ir_iadd(b, base, steps));
 }
 
+/* An element past the end is zero. Reading the last one in its place costs less than masking the load. */
+static struct kernel_texel load_element(struct ir_builder *b, const struct format *format, struct ir_value *stream,
+                                        struct ir_value *element)
+{
+    struct ir_value *count = IR_FIELD(b, stream, struct kernel_stream, count);
+    struct ir_value *within = ir_umin(b, element, ir_iadd_imm(b, count, UINT32_MAX));
+    const struct ir_access access = {
+        .base = IR_FIELD(b, stream, struct kernel_stream, base),
+        .offset = ir_imul(b, within, IR_FIELD(b, stream, struct kernel_stream, stride_bytes)),
+        .flags = IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES,
+    };
+    struct kernel_texel texel = kernel_texel_load(b, format, access);
+
+    for (uint32_t i = 0; i < IR_MAX_ELEMENTS && texel.elements[i]; i++)
+        texel.elements[i] =
+            ir_select(b, ir_ult(b, element, count), texel.elements[i], ir_const(b, ir_bits(texel.elements[i]), 0));
+    return texel;
+}
+
 static void fetch_attribute(struct vertex_host *vertex, uint32_t location, const struct format *format,
                             bool per_instance)
 {
     struct ir_builder *b = vertex->writer.host.spirv.b;
     struct ir_value *stream = ir_iadd_imm(b, RUN_FIELD(vertex, streams), location * sizeof(struct kernel_stream));
-    struct ir_value *element = per_instance ? instance_element(vertex, stream) : vertex->index;
-    struct ir_access access = {
-        .base = IR_FIELD(b, stream, struct kernel_stream, base),
-        .offset = ir_imul(b, element, IR_FIELD(b, stream, struct kernel_stream, stride_bytes)),
-        .predicate = ir_ult(b, element, IR_FIELD(b, stream, struct kernel_stream, count)),
-        .flags = IR_ACCESS_CONSTANT,
-    };
-    struct kernel_texel texel = kernel_texel_load(b, format, access);
+    struct kernel_texel texel =
+        load_element(b, format, stream, per_instance ? instance_element(vertex, stream) : vertex->index);
     struct format linear = *format;
     struct ir_value *rgba[4];
     uint32_t word = location * 4;

@@ -8,7 +8,7 @@
 
 /* Where the attribute of one location is. */
 struct kernel_stream {
-    const uint8_t *base;
+    const uint8_t *base; /* one element can be read there even if the count is 0, and then so is the stride */
     uint32_t stride_bytes;
     uint32_t count; /* of elements that lie wholly within the buffer */
     uint32_t divisor;
