@@ -11,18 +11,9 @@ static struct tier_code *(*const later_stages[KERNEL_FRAGMENT])(struct kernel_th
 /* Of the primitives that reach the rasterizer. */
 static uint32_t corner_count(const struct engine_draw_state *state)
 {
-    const struct spirv_info *geometry = kernel_program_stage(state->program, KERNEL_GEOMETRY);
-    const struct kernel_tessellation *tessellation = kernel_program_tessellation(state->program);
+    uint32_t made = kernel_program_corner_count(state->program);
 
-    if (geometry && geometry->output_primitive == SpvExecutionModeOutputPoints)
-        return 1;
-    if (geometry)
-        return geometry->output_primitive == SpvExecutionModeOutputLineStrip ? 2 : 3;
-    if (tessellation && tessellation->point_mode)
-        return 1;
-    if (tessellation)
-        return tessellation->domain == SpvExecutionModeIsolines ? 2 : 3;
-    return raster_corner_count(&(struct raster_source){.state = &state->fixed->raster});
+    return made ? made : raster_corner_count(&(struct raster_source){.state = &state->fixed->raster});
 }
 
 static void derive_lines(struct raster_setup *setup, uint32_t corners)

@@ -78,13 +78,11 @@ static uint32_t gather(struct gathering *gathering, uint32_t most_vertices)
     return streams;
 }
 
-static VkPrimitiveTopology topology_of(SpvExecutionMode output_primitive)
-{
-    if (output_primitive == SpvExecutionModeOutputPoints)
-        return VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
-    return output_primitive == SpvExecutionModeOutputLineStrip ? VK_PRIMITIVE_TOPOLOGY_LINE_STRIP
-                                                               : VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP;
-}
+static const VkPrimitiveTopology strips_by_corners[] = {
+    [1] = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+    [2] = VK_PRIMITIVE_TOPOLOGY_LINE_STRIP,
+    [3] = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP,
+};
 
 void engine_run_geometry(const struct engine_flow *flow, const struct kernel_primitives *primitives)
 {
@@ -92,6 +90,7 @@ void engine_run_geometry(const struct engine_flow *flow, const struct kernel_pri
     const struct spirv_info *info = kernel_program_stage(draw->program, KERNEL_GEOMETRY);
     size_t slots = (size_t)IR_LANES * MAX(info->output_vertices, 1);
     size_t records_bytes = slots * kernel_program_record(draw->program, KERNEL_GEOMETRY)->size_bytes;
+    uint32_t corner_count = kernel_program_corner_count(draw->program);
     uint32_t invocations = primitives->count * info->invocations;
     struct kernel_geometry_run run = {flow->bound, *primitives,
                                       engine_scratch(flow, ENGINE_SCRATCH_LANES, records_bytes + slots)};
@@ -99,8 +98,7 @@ void engine_run_geometry(const struct engine_flow *flow, const struct kernel_pri
         .flow = flow,
         .run = &run,
         .strips = engine_scratch(flow, ENGINE_SCRATCH_STRIPS, sizeof(struct strips)),
-        .state = {.topology = topology_of(info->output_primitive),
-                  .provoking_last = draw->source.state->provoking_last},
+        .state = {.topology = strips_by_corners[corner_count], .provoking_last = draw->source.state->provoking_last},
     };
 
     if (!run.records || !gathering.strips)
@@ -108,7 +106,7 @@ void engine_run_geometry(const struct engine_flow *flow, const struct kernel_pri
     run.marks = run.records + records_bytes;
     gathering.made.corners = gathering.strips->corners;
     gathering.made.continues = gathering.strips->continues;
-    gathering.made.corner_count = raster_corner_count(&(struct raster_source){.state = &gathering.state});
+    gathering.made.corner_count = corner_count;
     for (; run.first < invocations && !engine_stopped(flow->engine); run.first += IR_LANES) {
         kernel_run(&flow->worker->thread, draw->codes[KERNEL_GEOMETRY], &run, NULL, NULL);
         gathering.stream = 0;

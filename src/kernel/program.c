@@ -151,6 +151,18 @@ const struct spirv_info *kernel_program_stage(const struct kernel_program *progr
     return program->stages[stage].info;
 }
 
+uint32_t kernel_program_corner_count(const struct kernel_program *program)
+{
+    const struct spirv_info *geometry = program->stages[KERNEL_GEOMETRY].info;
+    const struct kernel_tessellation *tessellation = kernel_program_tessellation(program);
+
+    if (!geometry)
+        return tessellation ? kernel_tessellation_corner_count(tessellation) : 0;
+    if (geometry->output_primitive == SpvExecutionModeOutputPoints)
+        return 1;
+    return geometry->output_primitive == SpvExecutionModeOutputLineStrip ? 2 : 3;
+}
+
 struct tier_code *kernel_program_code(struct kernel_thread *thread, struct kernel_program *program,
                                       enum kernel_stage stage, struct kernel_recipe recipe)
 {

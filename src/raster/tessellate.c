@@ -236,14 +236,13 @@ void raster_tessellate(const struct kernel_tessellation *modes, const struct ker
                                                                                : 2};
 
     domain->point_count = domain->primitive_count = 0;
-    domain->corner_count = MIN(mesher.side_count, 3);
+    domain->corner_count = kernel_tessellation_corner_count(modes);
     for (uint32_t i = 0; i < mesher.side_count; i++) {
         if (!(levels->outer[i] > 0))
             return;
     }
     (mesher.side_count == 4 ? mesh_quad : mesher.side_count == 3 ? mesh_triangle : mesh_isolines)(&mesher, levels);
     if (modes->point_mode) {
-        domain->corner_count = 1;
         domain->primitive_count = domain->point_count;
         for (uint32_t i = 0; i < domain->point_count; i++)
             domain->corners[i] = (uint16_t)i;

@@ -36,6 +36,16 @@ struct kernel_tessellation {
 /* NULL if the program does not tessellate. */
 const struct kernel_tessellation *kernel_program_tessellation(const struct kernel_program *program);
 
+static inline uint32_t kernel_tessellation_corner_count(const struct kernel_tessellation *modes)
+{
+    if (modes->point_mode)
+        return 1;
+    return modes->domain == SpvExecutionModeIsolines ? 2 : 3;
+}
+
+/* Of each primitive that the last of these stages makes; 0 if the program has none of them. */
+uint32_t kernel_program_corner_count(const struct kernel_program *program);
+
 /* Up to patches_per_run patches. Their memory is zeroed first. */
 struct kernel_control_run {
     struct kernel_bound bound;
