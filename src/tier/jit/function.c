@@ -6,6 +6,9 @@
 #define FRAME_PARAMETER IR_ARGUMENTS
 #define RESUME_PARAMETER (IR_ARGUMENTS + 1)
 
+/* LLVM's time grows with the square of a basic block's length. */
+#define MOST_BLOCK_STEPS 512
+
 static void add_attribute(const struct emitter *e, const char *name, const char *value)
 {
     LLVMAddAttributeAtIndex(
@@ -182,6 +185,20 @@ static void emit_step(struct emitter *e, const struct ir_step *step)
     }
 }
 
+/* Ends the block with a test that always holds, but that LLVM cannot remove. */
+static void cut_block(const struct emitter *e)
+{
+    LLVMBasicBlockRef next = emit_block(e), never = emit_block(e);
+    LLVMValueRef zero = LLVMBuildLoad2(e->b, int_type(e, 32, 1), e->zeros, "");
+
+    LLVMSetVolatile(zero, true);
+    LLVMMoveBasicBlockAfter(next, LLVMGetInsertBlock(e->b));
+    emit_likely_branch(e, LLVMBuildIsNull(e->b, zero, ""), next, never);
+    LLVMPositionBuilderAtEnd(e->b, never);
+    LLVMBuildRet(e->b, const_int(e, 32, 0));
+    LLVMPositionBuilderAtEnd(e->b, next);
+}
+
 static void emit_body(struct emitter *e, const uint32_t *order)
 {
     const struct ir_program *program = e->request->program;
@@ -200,8 +217,16 @@ static void emit_body(struct emitter *e, const uint32_t *order)
     for (uint32_t i = 0; i < program->step_count; i++)
         if (program->steps[i].op == IR_OP_label)
             e->labels[program->steps[i].imm] = emit_block(e);
-    for (uint32_t i = 0; i < program->step_count; i++)
-        emit_step(e, &program->steps[order[i]]);
+    for (uint32_t i = 0, block_steps = 0; i < program->step_count; i++) {
+        const struct ir_step *step = &program->steps[order[i]];
+
+        block_steps = step->op >= IR_OP_label ? 0 : block_steps + 1;
+        if (block_steps == MOST_BLOCK_STEPS) {
+            cut_block(e);
+            block_steps = 0;
+        }
+        emit_step(e, step);
+    }
     LLVMBuildRet(e->b, const_int(e, 32, 0));
     LLVMBuildBr(e->allocas, body);
 }
