@@ -9,7 +9,7 @@ struct bench;
 struct bench_case {
     const char *name;
     void (*run)(struct bench *bench);
-    double target; /* the fastest peer's time over the driver's */
+    double target; /* the fastest peer's time over the driver's; 0 for none */
     const char *description;
     struct bench_case *next;
 };
@@ -24,6 +24,9 @@ struct bench_case {
     }
 
 void bench_add_case(struct bench_case *entry);
+
+/* 1, or 10 if BENCH_TENFOLD is set. A case that can grow multiplies its work by it, but not its `operations`. */
+uint32_t bench_scale(void);
 
 /* Creates the device. `options` may be NULL. */
 struct gpu *bench_gpu(struct bench *bench, const struct gpu_options *options);

@@ -27,6 +27,13 @@ class Case:
 
 
 @dataclass
+class Contender:
+    name: str
+    manifest: Path
+    variables: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
 class Timing:
     seconds: list[float] = field(default_factory=list)
     peak_kib: int = 0
@@ -46,15 +53,16 @@ def list_cases(program: Path, patterns: list[str]) -> list[Case]:
     return [case for case in cases if not patterns or any(fnmatch.fnmatch(case.name, each) for each in patterns)]
 
 
-def measure(command: list[str], manifest: Path, timing: Timing) -> None:
+def measure(command: list[str], contender: Contender, timing: Timing) -> None:
     environment = {
         **os.environ,
-        "VK_DRIVER_FILES": str(manifest),
-        "VK_ICD_FILENAMES": str(manifest),
+        "VK_DRIVER_FILES": str(contender.manifest),
+        "VK_ICD_FILENAMES": str(contender.manifest),
         "VK_LOADER_LAYERS_DISABLE": "~implicit~",
         "NODEVICE_SELECT": "1",
         # A CI job starts with no cache on disk.
         "MESA_SHADER_CACHE_DISABLE": "true",
+        **contender.variables,
     }
     try:
         done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=TIMEOUT_SECONDS)
@@ -70,16 +78,16 @@ def measure(command: list[str], manifest: Path, timing: Timing) -> None:
     timing.is_cold = result["is_cold"]
 
 
-def time_case(command: list[str], manifests: list[Path], rounds: int) -> list[Timing]:
-    """The last manifest goes first, so that it is a peer's picture that the others must match."""
-    timings = [Timing() for _ in manifests]
-    turns = list(zip(manifests, timings))[::-1]
+def time_case(command: list[str], contenders: list[Contender], rounds: int) -> list[Timing]:
+    """The last contender goes first, so that it is a peer's picture that the others must match."""
+    timings = [Timing() for _ in contenders]
+    turns = list(zip(contenders, timings))[::-1]
     done = 0
     with tempfile.TemporaryDirectory() as folder:
         while done < rounds * (COLD_ROUNDS_FACTOR if any(timing.is_cold for timing in timings) else 1):
-            for manifest, timing in turns:
+            for contender, timing in turns:
                 if not timing.failure:
-                    measure([*command, f"{folder}/first.png"], manifest, timing)
+                    measure([*command, f"{folder}/first.png"], contender, timing)
             turns.append(turns.pop(0))
             done += 1
     return timings
@@ -106,6 +114,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("peers", type=Path, nargs="*", metavar="MANIFEST", help="the drivers to compare with")
+    add("--variant", action="append", default=[], metavar="NAME=VALUE", help="a peer: the driver with this variable")
     add("--driver", type=Path, default=ROOT / "build/icd/scoria_icd.json", help="a manifest; default: this build's")
     add("--case", action="append", default=[], metavar="PATTERN", help="run only these; may have * and ?")
     add("--list", action="store_true", help="describe the cases and run nothing")
@@ -117,7 +126,21 @@ def parse_arguments() -> argparse.Namespace:
     for path in (arguments.program, arguments.driver, *arguments.peers):
         if not path.is_file():
             parser.error(f"{path} does not exist")
+    for variant in arguments.variant:
+        if "=" not in variant:
+            parser.error(f"the variant {variant} is not of the form NAME=VALUE")
     return arguments
+
+
+def list_contenders(driver: Path, peers: list[Path], variants: list[str]) -> list[Contender]:
+    drivers = [Contender(path.stem.removesuffix("_icd"), path.absolute()) for path in (driver, *peers)]
+    return drivers + [Contender(variant, driver.absolute(), dict([variant.split("=", 1)])) for variant in variants]
+
+
+def verdict(ahead: Optional[float], target: float) -> list[str]:
+    if not ahead:
+        return ["", ""]
+    return [f"{ahead:.2f}x", f"{target:g}x {'met' if ahead >= target else 'missed'}" if target else ""]
 
 
 def main() -> int:
@@ -128,17 +151,17 @@ def main() -> int:
         print("\n".join(f"{case.name:<24}{case.description}" for case in cases))
         return 0
 
-    manifests = [path.absolute() for path in (arguments.driver, *arguments.peers)]
-    names = [manifest.stem.removesuffix("_icd") for manifest in manifests]
+    contenders = list_contenders(arguments.driver, arguments.peers, arguments.variant)
+    names = [contender.name for contender in contenders]
     wrapper = [arguments.wrapper] if arguments.wrapper else []
     ratios, notes, is_correct = [], [], True
     print_row(["case", *names, "ratio", "target"])
     print_row(["---"] + ["---:"] * (len(names) + 2))
     for case in cases:
-        timings = time_case([*wrapper, str(program), case.name], manifests, arguments.rounds)
+        timings = time_case([*wrapper, str(program), case.name], contenders, arguments.rounds)
         ahead = ratio(timings)
-        verdict = [f"{ahead:.2f}x", f"{case.target:g}x {'met' if ahead >= case.target else 'missed'}"] if ahead else []
-        print_row([case.name, *(format_time(timing.median()) for timing in timings), *(verdict or ["", ""])])
+        target = 0 if arguments.variant else case.target
+        print_row([case.name, *(format_time(timing.median()) for timing in timings), *verdict(ahead, target)])
         if arguments.memory:
             print_row(["  peak memory", *(f"{timing.peak_kib / 1024:.0f} MiB" for timing in timings), "", ""])
         ratios += [ahead] if ahead else []

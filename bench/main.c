@@ -38,6 +38,11 @@ void bench_add_case(struct bench_case *entry)
     *link = entry;
 }
 
+uint32_t bench_scale(void)
+{
+    return getenv("BENCH_TENFOLD") ? 10 : 1;
+}
+
 struct gpu *bench_gpu(struct bench *bench, const struct gpu_options *options)
 {
     gpu_init(&bench->gpu, options);

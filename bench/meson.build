@@ -15,6 +15,7 @@ bench_cases = [
   'matrix_product',
   'n_body',
   'saxpy',
+  'growth',
 ]
 
 bench_sources = []

@@ -54,6 +54,7 @@ static void small_draws(struct bench *bench)
     struct gpu_image target = bench_target(gpu, SIZE, SIZE);
     struct gpu_pass pass = {.colors = {&target}};
     VkDescriptorSetLayout layout = create_sets(gpu, sets);
+    uint32_t draw_count = DRAWS * bench_scale();
     struct gpu_graphics graphics;
 
     gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, &layout, 1), &pass, &quad_vert, &quad_frag);
@@ -65,8 +66,8 @@ static void small_draws(struct bench *bench)
 
         gpu_begin_pass(commands, &pass);
         gpu_bind(commands, &pipeline, VK_NULL_HANDLE);
-        for (uint32_t i = 0; i < DRAWS; i++) {
-            vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 0, 1, &sets[i], 0, NULL);
+        for (uint32_t i = 0; i < draw_count; i++) {
+            vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 0, 1, &sets[i % DRAWS], 0, NULL);
             vkCmdDraw(commands, 6, 1, 0, 0);
         }
         vkCmdEndRendering(commands);

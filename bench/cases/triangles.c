@@ -101,7 +101,7 @@ static void triangles(struct bench *bench)
     gpu_push(commands, &pipeline, transform, sizeof(transform));
     vkCmdBindVertexBuffers(commands, 0, 1, &vertices.handle, &(VkDeviceSize){0});
     vkCmdBindIndexBuffer(commands, indices.handle, 0, VK_INDEX_TYPE_UINT32);
-    vkCmdDrawIndexed(commands, INDICES, 1, 0, 0, 0);
+    vkCmdDrawIndexed(commands, INDICES, bench_scale(), 0, 0, 0);
     vkCmdEndRendering(commands);
     bench_commands(bench, commands, 1);
     gpu_image_read(gpu, &target, 0, pixels, sizeof(pixels));
