@@ -57,7 +57,7 @@ static void structures_that_repeat_a_fact_agree_and_unknown_ones_stay_untouched(
 /* A process reads the settings once, so each takes a new one. */
 static void check_conformance_version(const char *setting, const char *expected)
 {
-    const char *output = process_output(GPU_NAMES("vulkaninfo", "--summary"), GPU_NAMES(setting));
+    const char *output = process_client_output(GPU_NAMES("vulkaninfo", "--summary"), GPU_NAMES(setting));
 
     assert_non_null(strstr(output, expected));
 }

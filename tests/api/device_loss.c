@@ -123,15 +123,55 @@ void main()
         color = sqrt(color + gl_FragCoord);
 }
 */
-static void check_endless_draw(const struct gpu_shader *vertex, const struct gpu_shader *fragment)
+/* glsl endless.geom
+layout(triangles) in;
+layout(points, max_vertices = 2) out;
+layout(push_constant) uniform Push { uint step; };
+
+void main()
 {
+    for (uint i = 0; i != 1; i += step)
+        EmitVertex();
+}
+*/
+/* glsl endless.tesc
+layout(vertices = 20) out;
+layout(push_constant) uniform Push { uint step; };
+
+void main()
+{
+    barrier();
+    for (uint i = 0; i != 1; i += step)
+        gl_TessLevelOuter[i % 4] = i;
+}
+*/
+/* glsl plain.tese
+layout(triangles) in;
+
+void main()
+{
+    gl_Position = vec4(gl_TessCoord, 1);
+}
+*/
+/* `stages` follow the vertex shader, and end with NULL. */
+static void check_endless_draw(const struct gpu_shader *vertex, const struct gpu_shader *const *stages)
+{
+    const VkPipelineTessellationStateCreateInfo patches = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+                                                           .patchControlPoints = 3};
     struct gpu *gpu = test_gpu_unvalidated(NULL);
     struct gpu_image target = gpu_image_2d(gpu, VK_FORMAT_R8G8B8A8_UNORM, 128, 16);
     const struct gpu_pass pass = {.colors = {&target}};
     VkCommandBuffer commands = gpu_begin(gpu);
     struct gpu_graphics graphics;
 
-    gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, NULL, 0), &pass, vertex, fragment);
+    gpu_graphics_init(gpu, &graphics, gpu_pipeline_layout(gpu, NULL, 0), &pass, vertex, NULL);
+    for (; *stages; stages++) {
+        gpu_graphics_add_stage(gpu, &graphics, *stages);
+        if ((*stages)->stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) {
+            graphics.assembly.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST;
+            graphics.info.pTessellationState = &patches;
+        }
+    }
     gpu_begin_pass(commands, &pass);
     for (size_t i = 0; i < ARRAY_LENGTH(suspects); i++) {
         struct gpu_pipeline pipeline = gpu_graphics_pipeline(gpu, &graphics);
@@ -145,14 +185,16 @@ static void check_endless_draw(const struct gpu_shader *vertex, const struct gpu
     assert_names_the_endless_one(gpu, commands);
 }
 
-static void an_endless_vertex_shader_is_named(void **state)
+static void an_endless_shader_of_each_graphics_stage_is_named(void **state)
 {
-    check_endless_draw(&endless_vert, NULL);
-}
+    static const struct gpu_shader *const later_stages[][3] = {
+        {&endless_tesc, &plain_tese}, {&endless_geom}, {&endless_frag}};
 
-static void an_endless_fragment_shader_is_named(void **state)
-{
-    check_endless_draw(gpu_fullscreen_vert, &endless_frag);
+    check_endless_draw(&endless_vert, (const struct gpu_shader *[]){NULL});
+    for (size_t i = 0; i < ARRAY_LENGTH(later_stages); i++) {
+        test_forget_messages();
+        check_endless_draw(gpu_fullscreen_vert, later_stages[i]);
+    }
 }
 
 static void time_between_submissions_does_not_count(void **state)
@@ -166,5 +208,4 @@ static void time_between_submissions_does_not_count(void **state)
 }
 
 API_MAIN(API_TEST(an_event_that_is_never_set_loses_the_device), API_TEST(an_endless_dispatch_is_named),
-         API_TEST(an_endless_vertex_shader_is_named), API_TEST(an_endless_fragment_shader_is_named),
-         API_TEST(time_between_submissions_does_not_count))
+         API_TEST(an_endless_shader_of_each_graphics_stage_is_named), API_TEST(time_between_submissions_does_not_count))

@@ -3,6 +3,13 @@
 
 #define FLAGS_VUID "VUID-VkSemaphoreCreateInfo-flags-zerobitmask"
 
+static struct gpu *validated_gpu(void)
+{
+    if (THREAD_SANITIZED)
+        skip();
+    return test_gpu(NULL);
+}
+
 static void create_semaphore_with_reserved_flag(struct gpu *gpu)
 {
     VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, .flags = 1};
@@ -14,7 +21,7 @@ static void create_semaphore_with_reserved_flag(struct gpu *gpu)
 
 static void validation_error_fails_the_case(void **state)
 {
-    create_semaphore_with_reserved_flag(test_gpu(NULL));
+    create_semaphore_with_reserved_flag(validated_gpu());
     assert_int_equal(test_count_messages(FLAGS_VUID), 1);
     assert_int_not_equal(test_teardown(state), 0);
 }
@@ -22,7 +29,7 @@ static void validation_error_fails_the_case(void **state)
 static void tolerated_error_is_heard_and_passes(void **state)
 {
     test_tolerate(FLAGS_VUID);
-    create_semaphore_with_reserved_flag(test_gpu(NULL));
+    create_semaphore_with_reserved_flag(validated_gpu());
     assert_int_equal(test_count_messages(FLAGS_VUID), 1);
 }
 

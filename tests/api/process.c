@@ -86,3 +86,10 @@ const char *process_output(const char *const *arguments, const char *const *sett
     }
     return text;
 }
+
+const char *process_client_output(const char *const *arguments, const char *const *settings)
+{
+    if (SANITIZED)
+        skip();
+    return process_output(arguments, settings);
+}

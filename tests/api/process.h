@@ -18,3 +18,7 @@ void process_stop(pid_t process);
 /* Runs a program to its end and returns its stdout and stderr, which last until the next call. Fails unless it exits
  * with 0. */
 const char *process_output(const char *const *arguments, const char *const *settings);
+
+/* The same for a packaged program that uses the driver. It could not load a sanitized one, so then the case is skipped.
+ */
+const char *process_client_output(const char *const *arguments, const char *const *settings);

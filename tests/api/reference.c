@@ -1,7 +1,8 @@
 /* The bytes of the reference scenes, which change only on purpose, and memory checkers' view of drawing them.
  *
  * Other tests prove results right. These hashes only show a change: after a deliberate one, store the new values.
- * `reference --print` draws the scenes and prints their hashes, with no validation layer. */
+ * `reference --print` draws the scenes and prints their hashes, with no validation layer, and fails unless they are
+ * the stored ones. */
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -19,12 +20,18 @@ static char own_path[PATH_MAX];
 
 static int print_hashes(void)
 {
+    char hashes[2 * sizeof(stored_hashes)] = "";
     struct gpu gpu;
 
     gpu_init(&gpu, NULL);
-    for (enum scene_kind kind = 0; kind < SCENE_KIND_COUNT; kind++)
-        printf("%s %016" PRIx64 "\n", scene_name(kind), scene_hash(&gpu, kind));
+    for (enum scene_kind kind = 0; kind < SCENE_KIND_COUNT; kind++) {
+        (void)snprintf(hashes + strlen(hashes), sizeof(hashes) - strlen(hashes), "%s %016" PRIx64 "\n",
+                       scene_name(kind), scene_hash(&gpu, kind));
+    }
     gpu_finish(&gpu);
+    (void)fputs(hashes, stdout);
+    if (strcmp(hashes, stored_hashes) != 0)
+        gpu_fail("these are not the stored hashes");
     return EXIT_SUCCESS;
 }
 

@@ -41,9 +41,12 @@ unit_tests = {
   'tier/memory': tier_test_dep,
 }
 
+# A program with the tiers linked into it looks for the JIT module in its own folder.
+unit_loaded = jit_enabled ? [shared_module('scoria_jit', dependencies: [jit_dep])] : []
+
 foreach name, layer : unit_tests
   program = executable(name.underscorify(), name + '.c', dependencies: [layer, cmocka])
-  test(name, program, suite: 'unit', timeout: 300)
+  test(name, program, suite: 'unit', depends: unit_loaded, timeout: 300)
   foreach isa : name == 'ir/random' ? instruction_sets.keys() : []
     foreach jit, seed_count : {'off': '1000', 'always': '30'}
       test(
@@ -52,14 +55,11 @@ foreach name, layer : unit_tests
         args: ['10000', seed_count],
         env: {'SCORIA_CPU': isa, 'SCORIA_JIT': jit},
         suite: 'unit',
+        depends: unit_loaded,
         timeout: 300,
       )
     endforeach
   endforeach
 endforeach
 
-# A program with the tiers linked into it looks for the JIT module in its own folder.
-if jit_enabled
-  shared_module('scoria_jit', dependencies: [jit_dep])
-endif
 subdir('spirv')

@@ -10,15 +10,17 @@ jit_sources = files(
   'store.c',
 )
 
-# Meson's own search knows only the versions of LLVM that are older than itself.
+# Meson's own search knows only the versions of LLVM that are older than itself. A cross file has to name its own.
+llvm_names = []
+foreach suffix : ['-19', '', '-21', '-20', '-18', '-17', '-16', '-15']
+  llvm_names += 'llvm-config' + suffix
+endforeach
 llvm_config = disabler()
-if get_option('jit').allowed() and not meson.is_cross_build()
-  foreach suffix : ['-19', '', '-21', '-20', '-18', '-17', '-16', '-15']
-    if not llvm_config.found()
-      llvm_config = find_program('llvm-config' + suffix, version: '>=15', required: false)
-    endif
-  endforeach
-endif
+foreach name : meson.is_cross_build() ? meson.get_external_property('llvm_config', []) : llvm_names
+  if get_option('jit').allowed() and not llvm_config.found()
+    llvm_config = find_program(name, version: '>=15', required: false)
+  endif
+endforeach
 
 jit_enabled = llvm_config.found()
 if jit_enabled

@@ -19,7 +19,7 @@ static const char *run_on_zink(const char *const *arguments)
 {
     xvfb_start(true);
 
-    const char *output = process_output(arguments, ZINK_SETTINGS);
+    const char *output = process_client_output(arguments, ZINK_SETTINGS);
 
     assert_non_null(strstr(output, "zink (scoria)"));
     assert_null(strstr(output, "WARNING"));

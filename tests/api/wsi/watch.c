@@ -6,6 +6,10 @@
 void watch_program(const struct watch *watch)
 {
     const uint32_t pause_us = 100000, attempts = 600;
+    /* The program could not load the driver. */
+    if (SANITIZED)
+        skip();
+
     pid_t program = process_start(watch->arguments, watch->settings, STDOUT_FILENO, STDERR_FILENO);
     bool is_right = false;
 

@@ -239,7 +239,7 @@ static void vulkaninfo_describes_the_device_and_its_surfaces(void **state)
 {
     xvfb_start(true);
 
-    const char *output = process_output(GPU_NAMES("vulkaninfo"), GPU_NAMES(xvfb.display_setting));
+    const char *output = process_client_output(GPU_NAMES("vulkaninfo"), GPU_NAMES(xvfb.display_setting));
 
     assert_non_null(strstr(output, "PHYSICAL_DEVICE_TYPE_CPU"));
     assert_non_null(strstr(output, "FORMAT_B8G8R8A8_SRGB"));
@@ -258,8 +258,9 @@ static void vkcube_shows_a_textured_cube(void **state)
 static void vkcube_runs_to_its_end_under_validation(void **state)
 {
     xvfb_start(true);
-    assert_null(strstr(process_output(GPU_NAMES("vkcube", "--c", "10", "--validate"), GPU_NAMES(xvfb.display_setting)),
-                       "ERROR"));
+    assert_null(
+        strstr(process_client_output(GPU_NAMES("vkcube", "--c", "10", "--validate"), GPU_NAMES(xvfb.display_setting)),
+               "ERROR"));
 }
 
 API_MAIN(XVFB_TEST(two_windows_get_their_frames_through_shared_memory),
