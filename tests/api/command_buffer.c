@@ -17,7 +17,7 @@ layout(binding = 0) buffer Marks { uint marks[]; };
 
 void main()
 {
-    marks[gl_VertexIndex] = 100 + 10 * gl_InstanceIndex + gl_DrawID;
+    atomicExchange(marks[gl_VertexIndex], 100 + 10 * gl_InstanceIndex + gl_DrawID);
     gl_Position = vec4(0, 0, 0, 1);
     gl_PointSize = 1;
 }
