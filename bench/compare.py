@@ -164,11 +164,11 @@ def main() -> int:
         print_row([case.name, *(format_time(timing.median()) for timing in timings), *verdict(ahead, target)])
         if arguments.memory:
             print_row(["  peak memory", *(f"{timing.peak_kib / 1024:.0f} MiB" for timing in timings), "", ""])
-        ratios += [ahead] if ahead else []
+        ratios += [ahead] if ahead and case.target else []
         notes += [f"{case.name} on {name}: {timing.failure}" for name, timing in zip(names, timings) if timing.failure]
         is_correct &= not timings[0].failure
     if ratios:
-        notes.append(f"Geometric mean of the ratios: {statistics.geometric_mean(ratios):.2f}x")
+        notes.append(f"Geometric mean of the ratios, over the cases with a target: {statistics.geometric_mean(ratios):.2f}x")
     print("", *notes, sep="\n")
     return 0 if is_correct else 1
 
