@@ -1,5 +1,4 @@
-/* The functions of math.h that need no polynomial: clamps, exponents, directed rounding and differences within a quad.
- */
+/* The functions of math.h that need no polynomial: clamps, exponents, directed rounding and derivatives. */
 #include "scoria/ir/math.h"
 
 #include "function.h"

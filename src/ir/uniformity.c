@@ -7,8 +7,7 @@
  * The walk starts from the best case and repeats while something that it has relied on gets worse. */
 #include "function.h"
 
-/* Each round can carry a change across only one back edge. After this many, every phi and block takes the worst case.
- */
+/* A round carries a change across only one back edge. After this many, every phi and block takes the worst case. */
 #define MAX_HOPEFUL_ROUNDS 12
 
 struct walk {
@@ -57,8 +56,7 @@ static void visit_break(struct walk *walk, struct ir_value *jump)
     open_block(walk, target);
 }
 
-/* The low bits that a loop's phi keeps clear, if it starts with them clear. Rounds would find them one bit at a time.
- */
+/* The low bits that a loop's phi keeps clear, if it starts with them clear. Rounds would find them one by one. */
 static uint32_t zeros_kept_by_loop(const struct ir_var *phi)
 {
     const struct ir_value *next = phi->last_store->operands[0];

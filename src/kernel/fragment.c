@@ -5,8 +5,7 @@
 
 #include "shade.h"
 
-/* Blocks save a hundred or so IR steps a batch. These estimate a shader's steps, and say when that is too few to count.
- */
+/* Blocks save about a hundred IR steps a batch. These estimate a shader's steps, and say when it dwarfs that. */
 #define STEPS_PER_INSTRUCTION 2
 #define STEPS_PER_IMAGE_OP 300
 #define MOST_BLOCK_STEPS 1500

@@ -1,5 +1,4 @@
-/* Hosts the fragment shader. A lane without coverage is a helper: it computes along with its quad and writes nothing.
- */
+/* Hosts the fragment shader. A lane without coverage is a helper: it computes with its quad and writes nothing. */
 #include "shade.h"
 
 #include "interpolate.h"

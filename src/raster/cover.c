@@ -117,8 +117,7 @@ static ALWAYS_INLINE kernel_quad *append_patch(const struct walk *walk, lanes_in
     return lanes_append(quads, quads_at(walk, x, y) | coverage, kept);
 }
 
-/* One loop serves patches, rows and triangles alike: nested ones would mostly run once, and be mispredicted otherwise.
- */
+/* One loop serves patches, rows and triangles alike: nested ones would mostly run once, and else be mispredicted. */
 static ALWAYS_INLINE kernel_quad *walk_bounds(const struct raster_site *site, const struct raster_outlines *outlines,
                                               uint32_t samples, struct raster_range *range, kernel_quad *quads,
                                               const kernel_quad *enough)

@@ -5,12 +5,13 @@
 
 #define MOST_EXTENT_BITS 15
 
+/* The words of struct raster_projected. */
 enum {
     X,
     Y,
     OUTCODE,
-    OFFSET
-}; /* the words of struct raster_projected */
+    OFFSET,
+};
 
 /* What the triangles of a batch share. */
 struct culling {

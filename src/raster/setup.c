@@ -10,21 +10,21 @@
 
 #define LEAST_LARGE_PIXELS 384
 
-enum {
+/* The words of struct raster_vertex, and those of each half of struct raster_triangle. */
+enum vertex_word {
     X,
     Y,
     DEPTH,
-    INVERSE_W
-}; /* the words of struct raster_vertex */
-enum {
-    PROVOKING = 3
-}; /* of the first half of struct raster_triangle */
-enum {
-    ID,
+    INVERSE_W,
+};
+
+enum triangle_word {
+    PROVOKING = 3,
+    ID = 0,
     DEPTH_BIAS,
     FIRST_PIXEL,
-    END_PIXEL
-}; /* of its second half */
+    END_PIXEL,
+};
 
 #define FOR_EACH_CORNER(i) _Pragma("GCC unroll 3") for (uint32_t i = 0; (i) < 3; (i)++)
 

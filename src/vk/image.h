@@ -19,8 +19,7 @@ struct image {
 
 DEFINE_HANDLE_CASTS(image, VkImage)
 
-/* The start of a swapchain object. An image that is bound to a swapchain takes the memory and layout of one of these.
- */
+/* The start of a swapchain object. An image that is bound to a swapchain takes the memory and layout of one. */
 struct image_swapchain {
     struct object base;
     struct image **images;

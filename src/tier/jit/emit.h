@@ -36,8 +36,7 @@ struct emitter {
 /* Adds the request's program to the module. Returns false when memory runs out. */
 bool emit_function(struct emitter *e);
 
-/* The indices of all steps, in the order in which to translate them. The caller frees them. NULL when memory runs out.
- */
+/* The indices of all steps, in the order of translation. The caller frees them. NULL when memory runs out. */
 uint32_t *schedule_steps(const struct emitter *e);
 
 LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_step *step);
