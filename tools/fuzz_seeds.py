@@ -5,11 +5,23 @@ Each is also saved as spirv-opt leaves it, with the phis and composites that gls
 """
 
 import argparse
+import contextlib
 import hashlib
 import subprocess
 from pathlib import Path
 
 from embed_shaders import BLOCK, compile_block
+
+# The shaders that test growth would slow every run of the fuzzer.
+MOST_SEED_BYTES = 32 * 1024
+OPTIMISER_SECONDS = 2
+
+
+def save_optimised(seed: Path) -> None:
+    """spirv-opt refuses the shaders that are invalid on purpose, and takes too long on call trees that double."""
+    command = ["spirv-opt", "-O", str(seed), "-o", str(seed.with_suffix(".opt.spv"))]
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        subprocess.run(command, capture_output=True, timeout=OPTIMISER_SECONDS)
 
 
 def main() -> None:
@@ -23,10 +35,12 @@ def main() -> None:
         for block in BLOCK.finditer(source.read_text()):
             language, name, stage, options, body = block.groups()
             seed = arguments.corpus / f"{name}.{stage}.{hashlib.sha256(block[0].encode()).hexdigest()[:8]}.spv"
-            if not seed.exists():
-                seed.write_bytes(compile_block(source, 1, language, stage, options.split(), body))
-                # It refuses the shaders that are invalid on purpose.
-                subprocess.run(["spirv-opt", "-O", seed, "-o", seed.with_suffix(".opt.spv")], capture_output=True)
+            if seed.exists():
+                continue
+            module = compile_block(source, 1, language, stage, options.split(), body)
+            if len(module) <= MOST_SEED_BYTES:
+                seed.write_bytes(module)
+                save_optimised(seed)
 
 
 if __name__ == "__main__":
