@@ -41,11 +41,12 @@ installed_manifest = configure_file(
 install_data(installed_manifest, install_dir: manifest_folder, rename: 'scoria_icd.json')
 
 spirv_tools = dependency('SPIRV-Tools', required: get_option('validator'))
-if spirv_tools.found()
+libstdcxx = cc.find_library('stdc++', required: get_option('validator'))
+if spirv_tools.found() and libstdcxx.found()
   products += shared_module(
     'scoria_validator',
     validator_sources,
-    dependencies: [spirv_tools, libm, cc.find_library('stdc++')],
+    dependencies: [spirv_tools, libm, libstdcxx],
     link_args: '-Wl,--exclude-libs,ALL',
     install: true,
   )

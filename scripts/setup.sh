@@ -6,7 +6,7 @@ build=$root/build
 
 build_packages=(
     gcc libc6-dev meson ninja-build pkg-config python3
-    libvulkan-dev spirv-headers spirv-tools libxxhash-dev llvm-19-dev
+    libvulkan-dev spirv-headers spirv-tools libstdc++-12-dev libxxhash-dev llvm-19-dev
     libxcb1-dev libxcb-shm0-dev libx11-dev libx11-xcb-dev libwayland-dev
     glslang-tools libpng-dev libcmocka-dev
 )
