@@ -21,7 +21,7 @@ void engine_capture(const struct engine_flow *flow, const struct kernel_primitiv
         word_count += info->captures[i].stream == stream;
 
     size_t size_bytes = align_up(sizeof(struct engine_captured) + vertex_count * word_count * sizeof(uint32_t), 16);
-    struct engine_captured *captured = (void *)raster_alloc_records(flow->worker->binner, size_bytes, 0);
+    struct engine_captured *captured = raster_alloc_aside(flow->worker->binner, size_bytes);
 
     if (!captured)
         return;

@@ -52,6 +52,11 @@ uint8_t *raster_alloc_records(struct raster_binner *binner, size_t size_bytes, s
     return take(binner, &binner->record_slab, size_bytes, spill_bytes);
 }
 
+void *raster_alloc_aside(struct raster_binner *binner, size_t size_bytes)
+{
+    return take(binner, &binner->group_slab, size_bytes, 0);
+}
+
 void raster_close_group(struct raster_binner *binner)
 {
     struct raster_group *open = &binner->group;
@@ -61,8 +66,7 @@ void raster_close_group(struct raster_binner *binner)
         return;
 
     struct raster_group *group =
-        take(binner, &binner->group_slab,
-             sizeof(*group) + triangle_bytes + open->touch_count * sizeof(struct raster_touch), 0);
+        raster_alloc_aside(binner, sizeof(*group) + triangle_bytes + open->touch_count * sizeof(struct raster_touch));
 
     if (group) {
         struct raster_touch *touches = raster_group_touches(group);

@@ -76,6 +76,35 @@ static void run_capture(struct capture *capture, const struct gpu_pipeline *pipe
     memcpy(capture->filled_bytes, counters.data, sizeof(capture->filled_bytes));
 }
 
+/* glsl captured.vert
+layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out float number;
+
+void main()
+{
+    number = gl_VertexIndex;
+    gl_Position = vec4(0, 0, 0, 1);
+    gl_PointSize = 1;
+}
+*/
+static void what_is_also_rasterized_is_captured_whole(void **state)
+{
+    struct capture capture;
+
+    begin_capture(&capture, VK_PRIMITIVE_TOPOLOGY_POINT_LIST);
+    gpu_graphics_init(capture.gpu, &capture.graphics, gpu_pipeline_layout(capture.gpu, NULL, 0), &capture.pass,
+                      &captured_vert, NULL);
+    capture.graphics.assembly.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+
+    struct gpu_pipeline pipeline = gpu_graphics_pipeline(capture.gpu, &capture.graphics);
+
+    for (uint32_t count = 1; count <= 17; count++) {
+        run_capture(&capture, &pipeline, count, (float[6]){0}, CAPTURE_BYTES);
+        assert_int_equal(capture.filled_bytes[0], count * sizeof(float));
+        for (uint32_t i = 0; i < count; i++)
+            assert_near(((const float *)capture.buffers[0].data)[i], i, 0);
+    }
+}
+
 /* glsl two_streams.geom
 layout(lines, invocations = 3) in;
 layout(points, max_vertices = 3) out;
@@ -256,6 +285,7 @@ static void domain_origin_turns_triangles_over_whether_static_or_dynamic(void **
 }
 
 API_MAIN(API_TEST(domain_origin_turns_triangles_over_whether_static_or_dynamic),
+         API_TEST(what_is_also_rasterized_is_captured_whole),
          API_TEST(streams_are_captured_in_order_until_their_buffer_is_full),
          API_TEST(quads_are_covered_once_by_the_number_of_triangles_that_the_levels_give),
          API_TEST(triangles_are_covered_once_by_the_number_of_triangles_that_the_levels_give))

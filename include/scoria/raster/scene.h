@@ -29,6 +29,9 @@ void raster_scene_reset(struct raster_scene *scene, uint32_t width_pixels, uint3
  * and the chain has failed, if the scene is full. */
 uint8_t *raster_alloc_records(struct raster_binner *binner, size_t size_bytes, size_t spill_bytes);
 
+/* Likewise for a multiple of 16 bytes that are no records. It leaves the last records their `spill_bytes`. */
+void *raster_alloc_aside(struct raster_binner *binner, size_t size_bytes);
+
 #define RASTER_BATCH_VERTICES 4352
 
 /* Clips, culls and bins points, lines or triangles. Their records come from the last raster_alloc_records, with
