@@ -168,7 +168,8 @@ def main() -> int:
         notes += [f"{case.name} on {name}: {timing.failure}" for name, timing in zip(names, timings) if timing.failure]
         is_correct &= not timings[0].failure
     if ratios:
-        notes.append(f"Geometric mean of the ratios, over the cases with a target: {statistics.geometric_mean(ratios):.2f}x")
+        mean = statistics.geometric_mean(ratios)
+        notes.append(f"Geometric mean of the ratios, over the cases with a target: {mean:.2f}x")
     print("", *notes, sep="\n")
     return 0 if is_correct else 1
 
