@@ -9,6 +9,7 @@ bench_cases = [
   'small_draws',
   'blend',
   'trilinear',
+  'blur',
   'triangles',
   'scene',
   'ray_march',

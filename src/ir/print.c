@@ -29,8 +29,9 @@ static void print_access(const struct ir_step *step, FILE *file)
         fprintf(file, " count=%u", step->count);
     if (step->run_lanes > 1)
         fprintf(file, " run=%u", step->run_lanes);
-    fprintf(file, "%s%s%s", step->flags & IR_ACCESS_CONSTANT ? " constant" : "",
-            step->flags & IR_ACCESS_ALL_LANES ? " all_lanes" : "", step->flags & IR_ACCESS_VOLATILE ? " volatile" : "");
+    fprintf(file, "%s%s%s%s", step->flags & IR_ACCESS_CONSTANT ? " constant" : "",
+            step->flags & IR_ACCESS_ALL_LANES ? " all_lanes" : "", step->flags & IR_ACCESS_VOLATILE ? " volatile" : "",
+            step->flags & IR_ACCESS_NEAR ? " near" : "");
 }
 
 static void print_immediate(const struct ir_step *step, FILE *file)

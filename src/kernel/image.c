@@ -91,6 +91,8 @@ static void read_texel(struct image_access *image, struct ir_value *results[4])
 
     if (op->operation == SPIRV_IMAGE_FETCH)
         access.flags = IR_ACCESS_CONSTANT;
+    if (op->dim == SpvDim2D && !op->is_volatile)
+        access.flags |= IR_ACCESS_NEAR;
 
     struct kernel_texel texel = image_load(image, place, access);
 

@@ -6,8 +6,6 @@
 
 #include "scoria/ir/math.h"
 
-#define SAMPLED_ACCESS (IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES)
-
 /* Texel n has index[n >> axis & 1] along each axis. */
 struct footprint {
     struct sample_span spans[3];
@@ -169,9 +167,18 @@ static struct sample_colour convert(const struct sampling *s, const struct kerne
     return s->reference ? (struct sample_colour){{compare_depth(s, colour.channels[0])}} : colour;
 }
 
+/* A flat picture without mipmaps is mostly drawn upright and at about its own size. Elsewhere, looking for texels that
+ * lie close together costs more than it finds. */
+static uint8_t access_flags(const struct sampling *s)
+{
+    bool is_picture = s->key.first_level_only && s->op->dim == SpvDim2D && !s->reference && !s->key.anisotropic;
+
+    return IR_ACCESS_CONSTANT | IR_ACCESS_ALL_LANES | (is_picture ? IR_ACCESS_NEAR : 0);
+}
+
 static struct kernel_texel load_texel(const struct sampling *s, struct image_place place)
 {
-    return image_load(s->image, place, (struct ir_access){.flags = SAMPLED_ACCESS});
+    return image_load(s->image, place, (struct ir_access){.flags = access_flags(s)});
 }
 
 /* ---- A footprint within one slice, or one volume. */
@@ -218,7 +225,7 @@ static void load_texels(const struct sampling *s, const struct image_place place
                         struct kernel_texel texels[8])
 {
     for (uint32_t n = 0; n < texel_count(s); n += in_pairs ? 2 : 1) {
-        struct ir_access pair = {IMAGE_FIELD(s->image, base), places[n].offset_bytes, .flags = SAMPLED_ACCESS};
+        struct ir_access pair = {IMAGE_FIELD(s->image, base), places[n].offset_bytes, .flags = access_flags(s)};
 
         if (in_pairs)
             kernel_texel_load_pair(s->b, s->image->format, pair, &texels[n]);

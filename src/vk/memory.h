@@ -2,12 +2,13 @@
 #pragma once
 
 #include "object.h"
+#include "scoria/ir/builder.h"
 
 /* Of every allocation, and of every buffer and image within one. No offset alignment in the limits may exceed it. */
 #define MEMORY_ALIGNMENT_BYTES CACHE_LINE_BYTES
 
 /* This much may be read after the end of any memory that the driver has allocated or mapped. */
-#define MEMORY_SLACK_BYTES 64
+#define MEMORY_SLACK_BYTES IR_NEAR_BYTES
 
 #define MEMORY_TYPE_BITS 1U
 

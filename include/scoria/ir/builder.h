@@ -173,7 +173,12 @@ enum ir_access_flags {
     /* With CONSTANT: the load is safe wherever its operands are known, in every lane that passes the predicate, so it
      * may leave a loop even if control flow would have skipped it. */
     IR_ACCESS_ANYWHERE = 1 << 3,
+    /* The upper lanes of the quads often load from close together, and so do the lower ones. IR_NEAR_BYTES may be read
+     * from each address that a lane loads from. */
+    IR_ACCESS_NEAR = 1 << 4,
 };
+
+#define IR_NEAR_BYTES 64
 
 /* Each lane accesses `count` consecutive elements of `bits` at base + offset + displacement, at any alignment. */
 struct ir_access {

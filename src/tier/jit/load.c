@@ -1,6 +1,6 @@
 /* Loads. A gather instruction is as fast as separate loads only for single 32-bit elements; the other shapes are plain
  * loads and a transpose. There an inactive lane reads where an active one does, which needs no branch. */
-#include "access.h"
+#include "window.h"
 
 static void load_uniform(const struct access *access, LLVMValueRef elements[IR_MAX_ELEMENTS])
 {
@@ -229,12 +229,25 @@ static void load_active_lanes(const struct access *access, LLVMValueRef *element
     read_pieces(&single, pointers, elements);
 }
 
+/* `elements` come from the first way and `others` from the second, where NULL is zero. */
+static void join_ways(const struct access *access, LLVMBasicBlockRef ways[2], LLVMValueRef *elements,
+                      const LLVMValueRef *others)
+{
+    LLVMTypeRef type = int_type(access->e, access->step->bits, IR_LANES);
+
+    for (uint32_t k = 0; k < access->step->count; k++) {
+        LLVMValueRef incoming[2] = {elements[k], others[k] ? others[k] : LLVMConstNull(type)};
+
+        elements[k] = LLVMBuildPhi(access->e->b, type, "");
+        LLVMAddIncoming(elements[k], incoming, ways, 2);
+    }
+}
+
 /* Takes the short way when every lane is active. */
 static void load_by_fullness(const struct access *access, LLVMValueRef *elements)
 {
     const struct emitter *e = access->e;
     LLVMBasicBlockRef ways[2] = {emit_block(e), emit_block(e)}, end = emit_block(e);
-    LLVMTypeRef type = int_type(e, access->step->bits, IR_LANES);
     LLVMValueRef partial[IR_MAX_ELEMENTS] = {0};
 
     emit_likely_branch(e, access_is_full(access), ways[0], ways[1]);
@@ -246,29 +259,52 @@ static void load_by_fullness(const struct access *access, LLVMValueRef *elements
         load_active_lanes(access, partial);
     LLVMBuildBr(e->b, end);
     LLVMPositionBuilderAtEnd(e->b, end);
-    for (uint32_t k = 0; k < access->step->count; k++) {
-        LLVMValueRef incoming[2] = {elements[k], partial[k] ? partial[k] : LLVMConstNull(type)};
+    join_ways(access, ways, elements, partial);
+}
 
-        elements[k] = LLVMBuildPhi(e->b, type, "");
-        LLVMAddIncoming(elements[k], incoming, ways, 2);
-    }
+static void load_varying(const struct access *access, LLVMValueRef *elements)
+{
+    bool masked = access->predicate && lane_count(access->predicate) > 1;
+
+    if (!access->predicate)
+        load_every_lane(access, elements);
+    else if (masked && access_can_mask_pieces(access))
+        elements[0] = load_masked_runs(access);
+    else if (masked && can_gather(access))
+        elements[0] = gather(access, emit_condition(access->e, access->predicate));
+    else if (masked && access->step->run_lanes == 1)
+        load_active_lanes(access, elements);
+    else
+        load_by_fullness(access, elements);
+}
+
+static void load_by_nearness(const struct access *access, LLVMValueRef *elements)
+{
+    const struct emitter *e = access->e;
+    LLVMBasicBlockRef ways[2] = {emit_block(e), emit_block(e)}, end = emit_block(e);
+    const struct windows windows = windows_of(access);
+    LLVMValueRef scattered[IR_MAX_ELEMENTS] = {0};
+
+    LLVMBuildCondBr(e->b, windows.suffice, ways[0], ways[1]);
+    LLVMPositionBuilderAtEnd(e->b, ways[0]);
+    windows_load(access, &windows, elements);
+    LLVMBuildBr(e->b, end);
+    LLVMPositionBuilderAtEnd(e->b, ways[1]);
+    load_varying(access, scattered);
+    ways[1] = LLVMGetInsertBlock(e->b);
+    LLVMBuildBr(e->b, end);
+    LLVMPositionBuilderAtEnd(e->b, end);
+    join_ways(access, ways, elements, scattered);
 }
 
 void emit_load(struct emitter *e, const struct ir_step *step, LLVMValueRef elements[IR_MAX_ELEMENTS])
 {
     const struct access access = access_begin(e, step);
-    bool masked = access.predicate && lane_count(access.predicate) > 1;
 
     if (!step->varying)
         load_uniform(&access, elements);
-    else if (!access.predicate)
-        load_every_lane(&access, elements);
-    else if (masked && access_can_mask_pieces(&access))
-        elements[0] = load_masked_runs(&access);
-    else if (masked && can_gather(&access))
-        elements[0] = gather(&access, emit_condition(e, access.predicate));
-    else if (masked && step->run_lanes == 1)
-        load_active_lanes(&access, elements);
+    else if (windows_may_serve(&access))
+        load_by_nearness(&access, elements);
     else
-        load_by_fullness(&access, elements);
+        load_varying(&access, elements);
 }

@@ -8,6 +8,7 @@ jit_sources = files(
   'schedule.c',
   'shuffle.c',
   'store.c',
+  'window.c',
 )
 
 # Meson's own search knows only the versions of LLVM that are older than itself. A cross file has to name its own.

@@ -9,7 +9,6 @@
 #include "texel_model.h"
 
 #define GUARD_BYTES (1U << 20)
-#define SLACK_BYTES 16
 
 struct texture {
     struct format_layout layout;
@@ -54,7 +53,7 @@ static inline struct texture *create_texture(VkFormat vk, VkImageViewType type, 
     }
     assert_true(texture && format_layout_init(&texture->layout, &shape));
 
-    size_t used_bytes = texture->layout.size_bytes + SLACK_BYTES, open_bytes = align_up(used_bytes, 1U << 16);
+    size_t used_bytes = texture->layout.size_bytes + IR_NEAR_BYTES, open_bytes = align_up(used_bytes, 1U << 16);
 
     texture->mapping_bytes = open_bytes + (size_t)2 * GUARD_BYTES;
     texture->mapping = mmap(NULL, texture->mapping_bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

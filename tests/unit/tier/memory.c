@@ -6,6 +6,7 @@
 #include "programs.h"
 
 #define ROUNDS 60
+#define NEAR_ROUNDS 2000
 #define DISPLACEMENT_BYTES (-24)
 
 enum predicate {
@@ -46,6 +47,16 @@ static struct ir_step access_step(struct ir_program *p, const struct shape *s, u
     return step;
 }
 
+/* Its other elements are the steps that follow it. */
+static uint32_t add_load(struct ir_program *p, struct ir_step step)
+{
+    uint32_t load = add(p, step);
+
+    for (uint32_t k = 1; k < step.count; k++)
+        add(p, (struct ir_step){IR_OP_element, step.bits, step.varying, 1, .operands = {load}, .imm = k});
+    return load;
+}
+
 /* Loads into argument 1, and then stores to the same place. */
 static struct ir_program *load_and_store(const struct shape *s)
 {
@@ -55,10 +66,8 @@ static struct ir_program *load_and_store(const struct shape *s)
     step.op = IR_OP_load;
     step.operand_count = 3;
 
-    uint32_t load = add(p, step);
+    uint32_t load = add_load(p, step);
 
-    for (uint32_t k = 1; k < s->count; k++)
-        add(p, (struct ir_step){IR_OP_element, s->bits, s->varying, 1, .operands = {load}, .imm = k});
     add(p, store);
     for (uint32_t k = 0; k < s->count; k++)
         write_row(p, argument(p, 1), k, load + k);
@@ -172,6 +181,76 @@ PATH_TEST(accesses_touch_their_active_lanes_only)
     }
 }
 
+/* Mostly within reach of the first quad's lane in the same row, and now and then just out of it. */
+static int64_t draw_near_position(const struct shape *s, const int64_t *positions, uint32_t lane, uint32_t reach_words)
+{
+    int64_t highest = (int64_t)page_bytes - IR_NEAR_BYTES;
+
+    if (lane == 0 || lane == 2)
+        return random_bits() % 4 ? (int64_t)(random_bits() % (uint64_t)highest) : highest;
+
+    int64_t strays[] = {-4, 1, 2, 4 * (int64_t)(reach_words - s->count + 1), 4 * (int64_t)reach_words};
+    int64_t distance = random_bits() % 32 ? 4 * (int64_t)(random_bits() % (reach_words - s->count + 1))
+                                          : strays[random_bits() % ARRAY_LENGTH(strays)];
+
+    return MAX(0, MIN(positions[lane & 2] + distance, highest));
+}
+
+static void check_near_round(const struct path *path, const struct shape *s, struct tier_code *code)
+{
+    uint64_t out[IR_MAX_ELEMENTS][IR_LANES];
+    int64_t positions[IR_LANES];
+    uint32_t mask = random_bits() % 2 ? IR_ALL_LANES : draw_mask(s), reach_words = 2U << random_bits() % 4;
+    struct inputs in = {.bases = {(uintptr_t)page}};
+
+    for (uint32_t i = 0; i < IR_LANES; i++) {
+        in.active[i] = mask >> i & 1;
+        /* Lanes that are all off lie close together too, on the page that faults. */
+        positions[i] = mask ? draw_near_position(s, positions, i, reach_words) : -(int64_t)page_bytes;
+        in.offsets[i] = (uint64_t)(positions[i] - DISPLACEMENT_BYTES);
+    }
+    /* With AVX2, each half of the lanes has its own windows. */
+    for (uint32_t i = IR_LANES / 2; i < IR_LANES && mask && reach_words == 8; i++) {
+        positions[i] = draw_near_position(s, positions + IR_LANES / 2, i - IR_LANES / 2, reach_words);
+        in.offsets[i] = (uint64_t)(positions[i] - DISPLACEMENT_BYTES);
+    }
+    assert_true(tier_run(code, path->thread, ARGUMENTS(&in, out)));
+    for (uint32_t i = 0; i < IR_LANES; i++) {
+        for (size_t k = 0; k < s->count; k++) {
+            uint32_t expected = 0;
+
+            if (in.active[i])
+                memcpy(&expected, model + positions[i] + k * sizeof(expected), sizeof(expected));
+            assert_int_equal(out[k][i], expected);
+        }
+    }
+}
+
+PATH_TEST(near_loads_give_each_lane_its_own_words)
+{
+    fill_page();
+    for (uint8_t count = 1; count <= 2; count++) {
+        for (enum predicate predicate = ALWAYS; predicate <= VARYING; predicate++) {
+            const struct shape s = {32, count, 1, true, false, predicate};
+            struct ir_program *p = program_begin();
+            struct ir_step step = access_step(p, &s, IR_OP_load, 0);
+
+            step.flags = IR_ACCESS_NEAR;
+
+            uint32_t load = add_load(p, step);
+
+            for (uint32_t k = 0; k < count; k++)
+                write_row(p, argument(p, 1), k, load + k);
+
+            struct tier_code *code = code_of(path, p);
+
+            for (uint32_t round = 0; round < NEAR_ROUNDS; round++)
+                check_near_round(path, &s, code);
+            tier_code_destroy(code);
+        }
+    }
+}
+
 static uint64_t after_atomic(enum ir_atomic atomic, uint32_t bits, uint64_t old, uint64_t value, uint64_t expected)
 {
     static const enum ir_op ops[] = {[IR_ATOMIC_IADD] = IR_OP_iadd,
@@ -251,6 +330,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(accesses_touch_their_active_lanes_only),
+        cmocka_unit_test(near_loads_give_each_lane_its_own_words),
         cmocka_unit_test(atomics_go_lane_after_lane),
     };
 
