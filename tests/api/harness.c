@@ -24,6 +24,16 @@ static struct {
     uint32_t tolerated_count;
 } heard = {PTHREAD_MUTEX_INITIALIZER};
 
+#if ADDRESS_SANITIZED
+#include <sanitizer/asan_interface.h>
+
+/* This hides no leak. It avoids a crash of the sanitizer itself, which docs/robustness.md describes. */
+__attribute__((visibility("default"))) const char *__asan_default_options(void)
+{
+    return "intercept_tls_get_addr=0";
+}
+#endif
+
 static bool is_tolerated(const char *id)
 {
     for (uint32_t i = 0; i < heard.tolerated_count; i++) {
