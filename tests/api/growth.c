@@ -115,7 +115,7 @@ static void devices_leave_nothing(void **state)
     struct gpu gpu;
 
     assert_no_growth(live_device, &gpu, always_compiles() ? 100 : 1000);
-    assert_int_equal(process_threads(), 1);
+    assert_int_equal(process_threads(), 1 + THREAD_SANITIZED); /* which starts one of its own */
 }
 
 static void pipelines_leave_nothing(void **state)
