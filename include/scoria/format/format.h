@@ -66,7 +66,7 @@ static inline bool format_is_integer(const struct format *format)
 /* One mip level of one plane: rows of blocks, slices (layers or depth) of rows, and a copy of all that per sample.
  *
  * A whole image is at most 2^31 bytes. Where it can be rendered to, its rows and slices have room for an even number
- * of texels and rows, so that a quad never leaves it. At least 64 readable bytes follow every image. */
+ * of texels and rows, so that a quad never leaves it. At least IR_NEAR_BYTES may be read after every image. */
 struct format_surface {
     uint8_t *base;
     const struct format *format; /* NULL: there is no surface */

@@ -194,7 +194,7 @@ static LLVMValueRef to_signed_x86(const struct emitter *e, LLVMValueRef x, bool 
         {"llvm.x86.avx.cvtt.ps2dq.256", "llvm.x86.avx.cvt.ps2dq.256"},
         {"llvm.x86.avx512.mask.cvttps2dq.512", "llvm.x86.avx512.mask.cvtps2dq.512"},
     };
-    const uint32_t lanes = e->target->vector_bytes / sizeof(float), current_rounding = 4;
+    const uint32_t lanes = register_lanes(e), current_rounding = 4;
     const char *name = names[e->target->vector_bytes / 32][rounds];
     LLVMValueRef parts[IR_LANES];
 

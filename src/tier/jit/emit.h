@@ -74,6 +74,12 @@ LLVMValueRef float_like(const struct emitter *e, LLVMValueRef model, double valu
 
 /* ---- Vectors. */
 
+/* How many 32-bit lanes one register holds. */
+static inline uint32_t register_lanes(const struct emitter *e)
+{
+    return e->target->vector_bytes / sizeof(uint32_t);
+}
+
 LLVMValueRef emit_splat(const struct emitter *e, LLVMValueRef value, uint32_t lanes);
 LLVMValueRef emit_lane(const struct emitter *e, LLVMValueRef vector, uint32_t lane);
 

@@ -79,7 +79,7 @@ static void read_some_pairs(const struct access *access, const LLVMValueRef *poi
 /* A register's worth at a time, or the loose pieces would overflow the registers. */
 static void read_pairs(const struct access *access, const LLVMValueRef *pointers, LLVMValueRef *elements)
 {
-    uint32_t lanes = access->e->target->vector_bytes / sizeof(uint32_t), count = IR_LANES / lanes;
+    uint32_t lanes = register_lanes(access->e), count = IR_LANES / lanes;
     LLVMValueRef parts[2][IR_LANES / 4];
 
     for (uint32_t i = 0; i < count; i++) {

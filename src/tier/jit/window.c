@@ -1,4 +1,4 @@
-/* Loads texels that lie close together with two vector loads and a permutation, in a third of a gather's time.
+/* Loads texels that lie close together with two vector loads and a permutation, which is quicker than a gather.
  *
  * The lanes of a register share two windows, each a register wide. One starts where the first quad's upper left lane
  * loads, and serves the upper lanes of every quad. The other does the same for the lower ones. */
@@ -6,11 +6,6 @@
 
 #define WORD_SHIFT 2
 #define LOWER_ROW 2 /* the bit of a lane's number */
-
-static uint32_t register_lanes(const struct access *access)
-{
-    return access->e->target->vector_bytes / sizeof(uint32_t);
-}
 
 bool windows_may_serve(const struct access *access)
 {
@@ -26,7 +21,7 @@ bool windows_may_serve(const struct access *access)
 struct windows windows_of(const struct access *access)
 {
     const struct emitter *e = access->e;
-    uint32_t lanes = register_lanes(access), leaders[IR_LANES];
+    uint32_t lanes = register_lanes(e), leaders[IR_LANES];
     LLVMValueRef offsets = access_offsets(access);
 
     for (uint32_t i = 0; i < IR_LANES; i++)
@@ -69,7 +64,7 @@ static LLVMValueRef pick(const struct emitter *e, const LLVMValueRef rows[2], LL
 void windows_load(const struct access *access, const struct windows *windows, LLVMValueRef *elements)
 {
     const struct emitter *e = access->e;
-    uint32_t lanes = register_lanes(access), count = IR_LANES / lanes;
+    uint32_t lanes = register_lanes(e), count = IR_LANES / lanes;
     LLVMValueRef parts[2][2];
 
     for (uint32_t i = 0; i < count; i++) {
